@@ -1,0 +1,1 @@
+"""The example sites, shipped as data."""

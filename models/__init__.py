@@ -1,0 +1,1 @@
+"""The mathematics: frames in, frames out. No Prefect, DuckDB, files or clock."""

@@ -1,0 +1,1 @@
+"""Replays of the site's history that score each method's promise."""

@@ -1,0 +1,1 @@
+"""Economic life from operating costs."""

@@ -1,0 +1,29 @@
+"""The one form in which every method hands over a demand distribution."""
+
+import numpy as np
+import pandas as pd
+
+from .days import Floats
+
+LEVELS = np.array(
+    [0.001, 0.02, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.93, 0.95, 0.97, 0.98, 0.99, 0.995, 0.998, 0.9995]
+)
+"""A curve lists the whole-number quantiles at these levels, which for a small demand is every likely quantity."""
+
+
+def curve_rows(part_ids: pd.Index | pd.Series, method: str, quantities: Floats, cumulative: Floats) -> pd.DataFrame:
+    """Rows of `demand_distributions` from arrays of shape (parts, points), each row rising; repeats are dropped.
+
+    `cumulative` is the chance that demand is at most that quantity. Below the first point the chance is none.
+    """
+    keep = np.isfinite(quantities)
+    keep[:, :-1] &= quantities[:, :-1] != quantities[:, 1:]
+    return pd.DataFrame(
+        {
+            "part_id": pd.Index(part_ids).take(np.nonzero(keep)[0]),
+            "method": method,
+            "status": "ok",
+            "quantity": quantities[keep],
+            "cumulative_probability": cumulative[keep],
+        }
+    )

@@ -1,0 +1,1 @@
+"""Lives and demand from expert judgement."""

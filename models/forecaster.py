@@ -1,0 +1,44 @@
+"""What a forecasting method is to the pipeline."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from ..schemas.settings import MethodSettings
+
+Frames = Mapping[str, pd.DataFrame]
+"""Tables by name. Inputs have every declared column, are sorted by key, and hold only what the as-of date knows."""
+
+
+@dataclass(frozen=True)
+class Context:
+    as_of: pd.Timestamp
+    settings: MethodSettings = field(default_factory=MethodSettings)
+
+
+@dataclass(frozen=True)
+class Forecaster:
+    """One or more methods that answer from the same records.
+
+    A large site is cut into chunks by `subject`, and `forecast` sees one chunk at a time, maybe on another
+    machine. A subject's answer must therefore not depend on which others share its chunk. Whatever is pooled
+    across subjects comes from `learn`, which sees the whole site once and returns something small that pickles.
+    Rows with an empty subject, such as a limit for every asset, go to every chunk.
+    """
+
+    name: str
+    subject: str
+    reads: tuple[str, ...]
+    """The datasets it is given. It is skipped when the first has no rows."""
+    answers: str
+    methods: tuple[str, ...]
+    """A subject that raises an error gets a `failed` row in the table `answers` for each of these."""
+    forecast: Callable[[Frames, Context, Any], dict[str, pd.DataFrame]]
+    """Result tables by name, without `run_id` and `as_of`. Columns left out are published empty."""
+    learn: Callable[[Frames, Context], Any] | None = None
+
+    def run(self, frames: Frames, context: Context) -> dict[str, pd.DataFrame]:
+        """Learn and forecast in one piece."""
+        return self.forecast(frames, context, self.learn(frames, context) if self.learn else None)

@@ -1,0 +1,1 @@
+"""Demand and unit lives from failure records."""

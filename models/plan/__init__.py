@@ -1,0 +1,1 @@
+"""From forecasts to decisions: orders, actions, budget and risk."""

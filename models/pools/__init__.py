@@ -1,0 +1,1 @@
+"""Spares and crews for repairable units."""

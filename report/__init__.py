@@ -1,0 +1,1 @@
+"""The HTML report, the order workbook and the explanations."""

@@ -1,0 +1,75 @@
+"""The result tables that several methods write to, side by side."""
+
+from .inputs import ASSET_ID, PARAMETER, PART_ID
+from .table import Column, result_table
+
+IS_RECOMMENDED = Column("is_recommended", "flag", "True on the one row of this subject to act on.")
+SCENARIO = Column("scenario", "text", "The experts' scenario, or `measured` for the readings alone.")
+
+DEMAND_FORECASTS = result_table(
+    "demand_forecasts",
+    "One method's forecast of one part's demand.",
+    ("part_id", "method"),
+    PART_ID,
+    Column("horizon_days", "number", "Order period plus lead time; for `probability_sum`, the order period."),
+    Column("service_level", "number", "The promised chance that `required_quantity` covers demand."),
+    Column("expected_quantity", "number", "Mean demand over the horizon."),
+    Column("required_quantity", "number", "Pieces needed over the horizon, before stock is taken off."),
+    Column("cycle_stock", "number", "The part of the requirement used in the order period."),
+    Column("safety_stock", "number", "The rest of the requirement."),
+    Column("reorder_point", "number", "The stock at which to order so that it lasts the lead time."),
+    Column("issue_size", "number", "Mean pieces per issue; one where each demand is a failure."),
+    Column("events", "integer", "The failures or issues that the forecast rests on."),
+    Column("units_in_service", "integer", "Units whose failures are forecast."),
+    IS_RECOMMENDED,
+)
+
+DEMAND_DISTRIBUTIONS = result_table(
+    "demand_distributions",
+    "One point on the distribution of one part's demand over its horizon; read it as linear between points.",
+    ("part_id", "method", "quantity"),
+    PART_ID,
+    Column("quantity", "number", "A whole number of pieces."),
+    Column("cumulative_probability", "number", "The chance that demand is this or less."),
+)
+
+RESIDUAL_LIFE = result_table(
+    "residual_life",
+    "One method's time to the limit for one asset, parameter and scenario.",
+    ("asset_id", "parameter", "scenario", "method"),
+    ASSET_ID,
+    PARAMETER,
+    SCENARIO,
+    Column("expected_days", "number", "Days from `as_of` until the limit is expected; negative when overdue."),
+    Column("guaranteed_days", "number", "Days from `as_of` that the asset lasts at `confidence`."),
+    Column("expected_periods", "number", "Expected life in months (costs: quarters) from the last reading."),
+    Column("guaranteed_periods", "number", "Guaranteed life in months (costs: quarters) from the last reading."),
+    Column("confidence", "number", "The promised chance that the guaranteed life holds."),
+    Column("limit_probability", "number", "The chance of reaching the limit within the order period."),
+    Column("expected_tonnage", "number", "Expected life times the last year's tonnage per month."),
+    Column("guaranteed_tonnage", "number", "Guaranteed life times the last year's tonnage per month."),
+    Column("limit_value", "number", "The limit that is met first."),
+    Column("direction", "text", "Whether that limit is `upper` or `lower`."),
+    Column("series_started_on", "date", "The first reading since the last renewal."),
+    Column("last_measured_on", "date", "The last reading (costs: the end of the last complete quarter)."),
+    Column("last_value", "number", "The value of that reading or quarter."),
+    Column("readings", "integer", "Readings (costs: quarters) used."),
+    IS_RECOMMENDED,
+)
+
+TREND_BANDS = result_table(
+    "trend_bands",
+    "One method's band for one series and scenario, some months (costs: quarters) after its last reading.",
+    ("asset_id", "parameter", "scenario", "method", "periods_ahead"),
+    ASSET_ID,
+    PARAMETER,
+    SCENARIO,
+    Column("periods_ahead", "integer", "Months (costs: quarters) after that of the last reading."),
+    Column("period_end", "date", "The last day of that period."),
+    Column("expected_value", "number", "The forecast value."),
+    Column("lower_value", "number", "The lower edge of the two-sided band at `confidence`."),
+    Column("upper_value", "number", "The upper edge of that band."),
+    Column("within_limit_probability", "number", "The chance that the value is then within its limits."),
+)
+
+TABLES = (DEMAND_FORECASTS, DEMAND_DISTRIBUTIONS, RESIDUAL_LIFE, TREND_BANDS)

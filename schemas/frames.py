@@ -1,0 +1,36 @@
+"""The pandas form of a declared table."""
+
+import pandas as pd
+
+from .table import Kind, Table
+
+# Whole numbers are held as floats so that an empty cell is NaN everywhere; the warehouse stores them as integers.
+DTYPES: dict[Kind, str] = {
+    "text": "str",
+    "date": "datetime64[s]",
+    "timestamp": "datetime64[us]",
+    "number": "float64",
+    "integer": "float64",
+    "flag": "boolean",
+}
+
+
+def conform(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
+    """The frame with exactly the table's columns and types; those it lacks are empty."""
+    unknown = set(frame.columns) - set(table.names)
+    if unknown:
+        raise ValueError(f"{table.name} does not declare {sorted(unknown)}")
+    frame = frame.reset_index(drop=True)
+    return pd.DataFrame(
+        {
+            column.name: frame[column.name].astype(pd.api.types.pandas_dtype(DTYPES[column.kind]))
+            if column.name in frame
+            else pd.Series(index=frame.index, dtype=DTYPES[column.kind])
+            for column in table.columns
+        },
+        copy=False,
+    )
+
+
+def empty_frame(table: Table) -> pd.DataFrame:
+    return conform(pd.DataFrame(), table)

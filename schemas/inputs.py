@@ -1,0 +1,193 @@
+"""The datasets that users supply."""
+
+from .table import Column, Table
+
+SEVERITIES = ("insignificant", "marginal", "critical", "catastrophic")
+COST_PARAMETER = "operating_cost"
+MEASURED = "measured"
+
+ASSET_ID = Column("asset_id", "text", "The well, curve, machine or other asset.", required=True)
+PART_ID = Column("part_id", "text", "The part type.", required=True)
+PARAMETER = Column("parameter", "text", "What is measured, such as side wear.", required=True)
+_DOCUMENT_ID = Column("document_id", "text", "The work order or issue note; keeps rows of one day apart across files.")
+_SEVERITY = Column("severity", "text", "How bad a failure is, for the risk class.", choices=SEVERITIES)
+_VALUE = Column("value", "number", "The parameter's value, in the unit of its limit.", required=True)
+
+SHUTDOWNS = Table(
+    "shutdowns",
+    "One run of one part on one asset, from its start to its stop.",
+    (
+        ASSET_ID,
+        PART_ID,
+        Column("started_on", "date", "The first day of the run.", required=True),
+        Column("stopped_on", "date", "The day it stopped; empty while it runs."),
+        Column("outcome", "text", "Why it stopped.", default="failure", choices=("failure", "planned")),
+        Column("observed_from", "date", "The day records begin, if that is after the start."),
+        Column("operating_hours", "number", "Hours worked in the whole run, or so far if it runs.", at_least=0),
+    ),
+    key=("asset_id", "part_id", "started_on"),
+    dated_by="started_on",
+)
+
+MEASUREMENTS = Table(
+    "measurements",
+    "One reading of one parameter on one asset.",
+    (
+        ASSET_ID,
+        PARAMETER,
+        Column("measured_on", "date", "The day of the reading.", required=True),
+        _VALUE,
+        Column("renewed", "flag", "Marks the first reading after a replacement.", default=False),
+        Column("tonnage", "number", "Cumulative tonnage carried by that day.", at_least=0),
+    ),
+    key=("asset_id", "parameter", "measured_on"),
+    dated_by="measured_on",
+)
+
+EXPERT_ESTIMATES = Table(
+    "expert_estimates",
+    "One future value that experts expect under one scenario.",
+    (
+        ASSET_ID,
+        PARAMETER,
+        Column("scenario", "text", "The name of the outlook, such as growing traffic.", required=True),
+        Column("measured_on", "date", "The day the estimate is for.", required=True),
+        _VALUE,
+    ),
+    key=("asset_id", "parameter", "scenario", "measured_on"),
+)
+
+LIMITS = Table(
+    "limits",
+    "One limit of one parameter, for one asset or for all.",
+    (
+        Column("parameter", "text", f"What is limited; `{COST_PARAMETER}` limits cost per quarter.", required=True),
+        Column("asset_id", "text", "The asset it applies to; empty for every asset without a limit of its own."),
+        Column("limit_value", "number", "The value at which the asset must be renewed.", required=True),
+        Column(
+            "direction",
+            "text",
+            "Which side is out of bounds. A parameter may have one limit of each.",
+            default="upper",
+            choices=("upper", "lower"),
+        ),
+        Column("part_id", "text", "The part that a renewal takes."),
+        Column("quantity", "number", "How many of that part a renewal takes; one if empty.", above=0),
+        _SEVERITY,
+    ),
+    key=("parameter", "asset_id", "direction"),
+)
+
+COSTS = Table(
+    "costs",
+    "Money spent on one asset on one day.",
+    (
+        ASSET_ID,
+        Column("incurred_on", "date", "The day of the cost.", required=True),
+        _DOCUMENT_ID,
+        Column("amount", "number", "The cost; negative for a credit.", required=True),
+    ),
+    key=("asset_id", "incurred_on", "document_id"),
+    adds_up="amount",
+    dated_by="incurred_on",
+)
+
+CONSUMPTION = Table(
+    "consumption",
+    "Pieces of one part issued from the store on one day.",
+    (
+        PART_ID,
+        Column("issued_on", "date", "The day of the issue.", required=True),
+        _DOCUMENT_ID,
+        Column("quantity", "number", "Pieces issued; negative for a return.", required=True),
+    ),
+    key=("part_id", "issued_on", "document_id"),
+    adds_up="quantity",
+    dated_by="issued_on",
+)
+
+PARTS = Table(
+    "parts",
+    "One part type, with its price, supply terms and stock.",
+    (
+        PART_ID,
+        Column("description", "text", "The part's name."),
+        Column("unit_price", "number", "The price of one piece.", at_least=0),
+        Column("lead_time_days", "number", "Days from order to shelf.", at_least=0),
+        Column("supply_days", "number", "The supplier's days; used when `lead_time_days` is empty.", at_least=0),
+        Column("transit_days", "number", "Days in transit; used when `lead_time_days` is empty.", at_least=0),
+        Column("receiving_days", "number", "Days to receive; used when `lead_time_days` is empty.", at_least=0),
+        Column("lead_time_sd_days", "number", "The standard deviation of the lead time.", at_least=0),
+        Column("on_hand", "number", "Pieces in the store.", at_least=0),
+        Column("on_order", "number", "Pieces ordered and not yet received.", at_least=0),
+        Column("service_level", "number", "This part's own chance that stock covers demand.", above=0, below=1),
+        Column("min_order", "number", "The smallest order the supplier takes.", at_least=0),
+        Column("pack_size", "number", "Orders are whole multiples of this.", above=0),
+        Column("stocked_since", "date", "The day its consumption history starts."),
+        Column("planned_cost", "number", "The whole cost of a planned replacement.", at_least=0),
+        Column("failure_cost", "number", "The whole cost of a failure, lost output included.", at_least=0),
+        Column("criticality", "number", "The weight of a shortage when a budget is shared; one if empty.", above=0),
+        _SEVERITY,
+    ),
+    key=("part_id",),
+)
+
+EXPERT_LIVES = Table(
+    "expert_lives",
+    "Experts' judgement of one part's life.",
+    (
+        PART_ID,
+        Column("life_max", "number", "The longest life thought possible.", above=0),
+        Column("life_mode", "number", "The most likely life.", at_least=0),
+        Column("life_mean", "number", "The mean life; with `life_cv`, in place of maximum and mode.", above=0),
+        Column("life_cv", "number", "The life's coefficient of variation, 0.354 to 0.707.", above=0),
+        Column("unit", "text", "The unit of life and age, such as `days`."),
+        Column("age", "number", "The present age of the installed units; new if empty.", at_least=0),
+        Column("fuzzy", "text", "Which figure is itself uncertain.", choices=("mean", "mode")),
+        Column("fuzzy_cv", "number", "That figure's coefficient of variation.", above=0),
+        Column("installed", "integer", "Units in service.", at_least=0),
+        Column("usage_per_year", "number", "Life used up in a year, in `unit`.", above=0),
+    ),
+    key=("part_id",),
+)
+
+REPAIR_POOLS = Table(
+    "repair_pools",
+    "One set of identical repairable units with its spares and crews.",
+    (
+        Column("pool_id", "text", "The pool.", required=True),
+        Column(
+            "kind",
+            "text",
+            "`series`: one missing unit stops the device. `fleet`: each machine stops alone.",
+            required=True,
+            choices=("series", "fleet"),
+        ),
+        Column("units", "integer", "Units at work when none is missing.", required=True, at_least=1, at_most=1e6),
+        Column("mtbf_hours", "number", "One unit's mean time between failures.", required=True, above=0),
+        Column("repair_hours", "number", "The mean time of one repair.", required=True, above=0),
+        Column("crews", "integer", "Repairs that can go on at once.", required=True, at_least=1, at_most=1e6),
+        Column("spares", "integer", "Spare units owned now; none if empty.", at_least=0, at_most=1e6),
+        Column("spare_price", "number", "The price of one spare.", at_least=0),
+        Column("downtime_cost_per_hour", "number", "The cost of one machine down for an hour.", at_least=0),
+        Column("crew_cost_per_hour", "number", "The cost of one crew for an hour.", at_least=0),
+        Column("amortisation_hours", "number", "The time over which spares are paid off.", above=0),
+        Column("part_id", "text", "The part that a spare is ordered as."),
+    ),
+    key=("pool_id",),
+)
+
+DATASETS = {
+    table.name: table
+    for table in (
+        SHUTDOWNS,
+        MEASUREMENTS,
+        EXPERT_ESTIMATES,
+        LIMITS,
+        COSTS,
+        CONSUMPTION,
+        PARTS,
+        EXPERT_LIVES,
+        REPAIR_POOLS,
+    )
+}

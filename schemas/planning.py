@@ -1,0 +1,59 @@
+"""Settings of the plan: horizons, promises, budget, risk classes and the backtest."""
+
+from datetime import date
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from .section import Section
+
+
+class PlanningSettings(Section):
+    """What the plan must achieve."""
+
+    order_period_days: int = Field(default=365, ge=1, le=3660, description="Time between regular orders.")
+    service_level: float = Field(
+        default=0.95, gt=0, lt=1, description="Chance that stock covers demand; a part may override it."
+    )
+    confidence: float = Field(default=0.95, ge=0.5, lt=1, description="Of bounds and guaranteed lives.")
+    gamma: float = Field(default=0.9, gt=0, lt=1, description="Of gamma-percent lives.")
+    budget: float | None = Field(
+        default=None, ge=0, examples=[250000], description="Money for this order; it goes where it helps most."
+    )
+    service_floor: float | None = Field(
+        default=None, gt=0, lt=1, examples=[0.5], description="A budget first brings every part to this service level."
+    )
+    demand_source: Literal["auto", "failures", "consumption"] = Field(
+        default="auto", description="Which records count for a part that has both failures and consumption."
+    )
+    retired_after_days: int = Field(
+        default=180, ge=0, description="A position stopped longer than this is retired, not waiting for a spare."
+    )
+    inspect_ahead_days: int = Field(
+        default=0, ge=0, le=3660, description="Inspect this long before the guaranteed life ends."
+    )
+    as_of: date | None = Field(
+        default=None, examples=[date(2015, 12, 31)], description="A fixed as-of date, for a site of past records."
+    )
+
+
+class RiskSettings(Section):
+    """The least expected events per year of each frequency class; anything rarer is incredible."""
+
+    frequent: float = Field(default=1.0, gt=0, description="Once a year.")
+    probable: float = Field(default=0.1, gt=0, description="Once in ten years.")
+    occasional: float = Field(default=0.01, gt=0, description="Once in a hundred years.")
+    remote: float = Field(default=0.001, gt=0, description="Once in a thousand years.")
+    improbable: float = Field(default=0.0001, gt=0, description="Once in ten thousand years.")
+
+    @model_validator(mode="after")
+    def _falling(self) -> Self:
+        if not self.frequent > self.probable > self.occasional > self.remote > self.improbable:
+            raise ValueError("the bounds must fall from frequent to improbable")
+        return self
+
+
+class BacktestSettings(Section):
+    """Replays of the site's history."""
+
+    dates: int = Field(default=8, ge=1, le=120, description="The most past dates replayed for each question.")

@@ -1,0 +1,5 @@
+"""Repair pools: their result tables."""
+
+from .table import Table
+
+TABLES: tuple[Table, ...] = ()

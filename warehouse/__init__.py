@@ -1,0 +1,1 @@
+"""All DuckDB and SQL: loads, migrations and publishing."""
