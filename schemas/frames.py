@@ -34,3 +34,12 @@ def conform(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
 
 def empty_frame(table: Table) -> pd.DataFrame:
     return conform(pd.DataFrame(), table)
+
+
+def with_defaults(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
+    return frame.fillna({column.name: column.default for column in table.columns if column.default is not None})
+
+
+def as_dataset(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
+    """Clean rows in the form that models are given: every column, defaults filled in, sorted by key."""
+    return with_defaults(conform(frame, table), table).sort_values(list(table.key), ignore_index=True)

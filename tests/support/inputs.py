@@ -6,7 +6,7 @@ import pandas as pd
 
 from wearcast.models.forecaster import Context
 from wearcast.models.known import known_on
-from wearcast.schemas.frames import conform
+from wearcast.schemas.frames import as_dataset
 from wearcast.schemas.inputs import DATASETS
 from wearcast.schemas.settings import MethodSettings
 
@@ -16,9 +16,7 @@ def dataset(name, rows=None):
     table = DATASETS[name]
     if isinstance(rows, str):
         rows = pd.read_csv(io.StringIO(rows), dtype={c.name: "str" for c in table.columns if c.kind == "text"})
-    frame = conform(pd.DataFrame(rows), table)
-    frame = frame.fillna({c.name: c.default for c in table.columns if c.default is not None})
-    return frame.sort_values(list(table.key), ignore_index=True)
+    return as_dataset(pd.DataFrame(rows), table)
 
 
 def site_frames(as_of, **given):

@@ -1,0 +1,1 @@
+"""Measures of speed and accuracy. Not part of the installed product."""
