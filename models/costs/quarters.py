@@ -1,0 +1,77 @@
+"""Costs summed by complete calendar quarter."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...schemas.inputs import COST_PARAMETER
+from ..days import Floats, dates_of, day_number, day_numbers
+from ..wear.groups import Groups, Ints
+from ..wear.periods import QUARTER
+
+
+@dataclass(frozen=True)
+class Histories:
+    """Every asset's quarters, from its first to the last complete one. `amount` has an entry per quarter."""
+
+    groups: Groups
+    amount: Floats
+    keys: pd.DataFrame
+    """asset_id and parameter."""
+    last_quarter: int
+    last_cost_day: Floats
+    usual_gap_days: Floats
+    """The mean interval between the asset's costs."""
+    newcomers: pd.DataFrame
+    """The keys of assets whose first quarter is not yet complete; they have no history."""
+
+    def __len__(self) -> int:
+        return len(self.groups)
+
+    @property
+    def first_quarter(self) -> Ints:
+        return self.last_quarter - self.groups.sizes + 1
+
+    @property
+    def last_day(self) -> Floats:
+        return QUARTER.last_day(np.full(len(self), self.last_quarter))
+
+
+def cost_histories(costs: pd.DataFrame, as_of: pd.Timestamp) -> Histories:
+    """`costs` is sorted by key. A quarter that ends on `as_of` is complete, and one without rows is zero."""
+    last_quarter = int(QUARTER.holding(np.array([day_number(as_of) + 1]))[0]) - 1
+    assets = Groups.of(costs["asset_id"])
+    keys = costs[["asset_id"]].take(assets.first).assign(parameter=COST_PARAMETER)
+    day = day_numbers(costs["incurred_on"])
+    quarter = QUARTER.holding(day)
+    has_history = quarter[assets.first] <= last_quarter
+    groups = Groups(last_quarter - quarter[assets.first][has_history] + 1)
+
+    is_complete = quarter <= last_quarter
+    owner = assets.spread(np.cumsum(has_history) - 1)[is_complete]
+    row = groups.last[owner] - (last_quarter - quarter[is_complete])
+    amount = np.bincount(row, costs["amount"].to_numpy(float)[is_complete], minlength=groups.sizes.sum())
+    usual_gap_days = (day[assets.last] - day[assets.first]) / np.maximum(assets.sizes - 1, 1)
+    return Histories(
+        groups,
+        amount.astype(np.float64),
+        keys[has_history].reset_index(drop=True),
+        last_quarter,
+        day[assets.last][has_history],
+        usual_gap_days[has_history],
+        keys[~has_history].reset_index(drop=True),
+    )
+
+
+def quarterly_costs(costs: pd.DataFrame, as_of: pd.Timestamp) -> pd.DataFrame:
+    """asset_id, period_end and amount for every complete quarter from each asset's first."""
+    histories = cost_histories(costs, as_of)
+    groups = histories.groups
+    return pd.DataFrame(
+        {
+            "asset_id": histories.keys["asset_id"].array.take(groups.owner),
+            "period_end": dates_of(QUARTER.last_day(groups.spread(histories.first_quarter) + groups.place)),
+            "amount": histories.amount,
+        }
+    )

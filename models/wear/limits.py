@@ -1,0 +1,25 @@
+"""Which limit applies to a series."""
+
+import pandas as pd
+
+from ..days import Floats
+
+
+def limits_of(series: pd.DataFrame, limits: pd.DataFrame, direction: str) -> pd.DataFrame:
+    """The `limits` row of that direction for each (asset_id, parameter) of `series`, in order; empty where none.
+
+    An asset's own limit overrides the general one as a whole row.
+    """
+    limits = limits[limits["direction"] == direction].reset_index(drop=True)
+    numbered = limits[["asset_id", "parameter"]].reset_index(names="row")
+    is_general = numbered["asset_id"].isna()
+    keys = series[["asset_id", "parameter"]].astype("str")
+    own = keys.merge(numbered[~is_general], how="left", on=["asset_id", "parameter"])["row"]
+    general = keys.merge(numbered.loc[is_general, ["parameter", "row"]], how="left", on="parameter")["row"]
+    return limits.reindex(own.fillna(general).fillna(-1).astype("int64")).reset_index(drop=True)
+
+
+def limit_values(series: pd.DataFrame, limits: pd.DataFrame) -> tuple[Floats, Floats]:
+    """Each series' lower and upper limit; NaN where it has none."""
+    lower, upper = (limits_of(series, limits, side)["limit_value"].to_numpy(float) for side in ("lower", "upper"))
+    return lower, upper
