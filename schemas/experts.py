@@ -6,6 +6,7 @@ from .inputs import PART_ID
 from .section import Section
 from .table import Column, Table, result_table
 
+MIN_SAMPLE_SIZE = 100
 MAX_SAMPLE_SIZE = 5_000_000
 
 
@@ -13,7 +14,10 @@ class ExpertSettings(Section):
     """Lives from expert judgement, and from a part's own completed runs."""
 
     sample_size: int = Field(
-        default=20_000, ge=100, le=MAX_SAMPLE_SIZE, description="Lives drawn by `simulated` and the fuzzy methods."
+        default=20_000,
+        ge=MIN_SAMPLE_SIZE,
+        le=MAX_SAMPLE_SIZE,
+        description="Lives drawn by `simulated` and the fuzzy methods.",
     )
     relative_precision: float | None = Field(
         default=None,

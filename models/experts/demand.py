@@ -1,0 +1,87 @@
+"""Method `expert_life`: the demand for parts whose life is known only from experts."""
+
+import numpy as np
+import pandas as pd
+
+from ...schemas.planning import PlanningSettings
+from ..days import MONTH_DAYS, YEAR_DAYS
+from ..demand_curve import LEVELS, curve_rows
+from ..terms import part_terms
+from .failure_counts import failure_count
+
+METHOD = "expert_life"
+
+_UNIT_NAMES = {
+    1.0: "d day days день дни дней дн сутки суток сут",
+    7.0: "week weeks неделя недели недель нед",
+    MONTH_DAYS: "month months месяц месяцы месяцев мес",
+    YEAR_DAYS: "yr year years год годы года лет",
+}
+_UNIT_DAYS = {name: days for days, names in _UNIT_NAMES.items() for name in names.split()}
+_MOST_LIVES = 1e6
+_MOST_INSTALLED = 1e9
+
+NO_INSTALLED = "No demand is forecast without `installed`."
+_NO_USAGE = "No demand is forecast without `usage_per_year`, unless `unit` is days, weeks, months or years."
+_IMPOSSIBLE = "`installed` must lie between zero and a billion, and `usage_per_year` must be positive."
+_TOO_FAST = "The horizon would use up over a million lives of each unit; check `usage_per_year` against `unit`."
+_PAST_LIMIT = "The age is at or past the longest life thought possible, so every unit is counted as failing now."
+_FUZZY = "The doubt about the life is taken as shared by all units, which widens the requirement."
+
+
+def unit_days(units: pd.Series) -> pd.Series:
+    """The days in each unit of calendar time; NaN for any other unit, hours of work included."""
+    return units.str.strip(" .").str.lower().map(_UNIT_DAYS).astype(float)
+
+
+def demand_tables(lives: pd.DataFrame, parts: pd.DataFrame, planning: PlanningSettings) -> dict[str, pd.DataFrame]:
+    """Demand for the rows that ask for it, by giving `installed` or `usage_per_year`.
+
+    `lives` are possible rows of `expert_lives`, with triangle and age filled in and with `mode_half_range`.
+    """
+    lives = lives[lives["installed"].notna() | lives["usage_per_year"].notna()]
+    terms = part_terms(lives["part_id"], parts, planning)
+    horizon_days, service_level = terms["horizon_days"].to_numpy(), terms["service_level"].to_numpy()
+    usage_per_year = lives["usage_per_year"].fillna(YEAR_DAYS / unit_days(lives["unit"])).to_numpy()
+    usage = usage_per_year * horizon_days / YEAR_DAYS
+    life_max, life_mode, age, installed, half_range = (
+        lives[name].to_numpy() for name in ("life_max", "life_mode", "age", "installed", "mode_half_range")
+    )
+    cases, statuses, notes = zip(
+        (np.isnan(installed), "too_few_data", NO_INSTALLED),
+        (np.isnan(usage), "too_few_data", _NO_USAGE),
+        ((installed < 0) | (installed > _MOST_INSTALLED) | (usage <= 0), "failed", _IMPOSSIBLE),
+        (usage > _MOST_LIVES * life_max, "failed", _TOO_FAST),
+        (age >= life_max, "past_limit", _PAST_LIMIT),
+        (half_range > 0, "ok", _FUZZY),
+        strict=True,
+    )
+    status, note = np.select(cases, statuses, "ok"), np.select(cases, notes, "")
+    is_answered = np.isin(status, ("ok", "past_limit"))
+
+    expected, required = np.full((2, len(lives)), np.nan)
+    quantities, cumulative = np.full((2, len(lives), len(LEVELS) + 1), np.nan)
+    for row in np.flatnonzero(is_answered):
+        count = failure_count(life_max[row], life_mode[row], age[row], usage[row], int(installed[row]), half_range[row])
+        points = count.quantiles(np.append(LEVELS, service_level[row]))
+        expected[row], required[row], quantities[row] = count.mean, points[-1], np.sort(points)
+        cumulative[row] = count.cumulative(quantities[row])
+
+    forecasts = pd.DataFrame(
+        {
+            "part_id": terms.index,
+            "method": METHOD,
+            "status": status,
+            "note": pd.Series(note, dtype="str").where(note != ""),
+            "horizon_days": horizon_days,
+            "service_level": service_level,
+            "expected_quantity": expected,
+            "required_quantity": required,
+            "issue_size": np.where(is_answered, 1.0, np.nan),
+            "units_in_service": np.where(status == "failed", np.nan, installed),
+        }
+    )
+    return {
+        "demand_forecasts": forecasts,
+        "demand_distributions": curve_rows(terms.index, METHOD, quantities, cumulative),
+    }
