@@ -1,0 +1,134 @@
+"""A distribution function fitted to points (age, share failed) by least squares, for many parts at once.
+
+Each of the four is G(slope x + offset): x is the age (normal) or its logarithm (the others), and G is the
+standard normal law or, for Weibull and exponential lives, 1 - exp(-exp z). The exponential's slope is one.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ..days import Floats
+from .groups import Flags, Groups, Ints
+
+_MOST_STEPS = 200
+_NO_AGE = -1e4
+"""Stands for the logarithm of age zero, where every slope gives no probability."""
+
+
+@dataclass(frozen=True)
+class FittedCurves:
+    """G((x - centre) / spread) of each part; NaN where the points fix no curve."""
+
+    distribution: str
+    centre: Floats
+    spread: Floats
+
+    def probability(self, groups: Groups, age: Floats) -> Floats:
+        z = (_axis(self.distribution, age) - groups.spread(self.centre)) / groups.spread(self.spread)
+        return _law(self.distribution, z)[0]
+
+    def parameters(self) -> dict[str, Floats]:
+        """The same curves in the columns of `life_fits`."""
+        if _is_normal_law(self.distribution):
+            return {"mu": self.centre, "sigma": self.spread}
+        scale = np.exp(np.where(self.centre < 700, self.centre, np.nan))
+        return {"scale": scale} if self.distribution == "exponential" else {"shape": 1 / self.spread, "scale": scale}
+
+
+def fit_curves(distribution: str, groups: Groups, age: Floats, share: Floats) -> FittedCurves:
+    """Rows are sorted by age within a part, and `share` never falls with age."""
+    # At age zero every law but the normal is zero whatever its parameters, so such a point says nothing.
+    counts = (age > 0) | (distribution == "normal")
+    groups, x, share = groups.where(counts), _axis(distribution, age[counts]), share[counts]
+    size = np.maximum(groups.sizes, 1)
+    middle = groups.sum(x) / size
+    x = x - groups.spread(middle)
+    varies = groups.max(share) > groups.min(share)
+    unit = np.where(varies & (distribution != "exponential"), np.sqrt(groups.sum(x * x) / size), 1.0)
+    x = x / groups.spread(unit)
+
+    best = np.full((3, len(groups)), np.inf)
+    for slope, offset in _starts(distribution, groups, x, share):
+        found = _descend(distribution, groups, x, share, slope, offset, np.flatnonzero(varies))
+        best = np.where(found[2] < best[2] - 1e-10, found, best)
+    is_fitted = np.isfinite(best[2])
+    if distribution != "exponential":
+        is_fitted &= best[2] < _step_error(groups, x, share) * (1 - 1e-6) - 1e-12
+    slope, offset = np.where(is_fitted, best[:2], np.nan)
+    return FittedCurves(distribution, middle - unit * offset / slope, unit / slope)
+
+
+def _axis(distribution: str, age: Floats) -> Floats:
+    return age if distribution == "normal" else np.log(age, out=np.full_like(age, _NO_AGE), where=age > 0)
+
+
+def _is_normal_law(distribution: str) -> bool:
+    return distribution in ("normal", "lognormal")
+
+
+def _law(distribution: str, z: Floats) -> tuple[Floats, Floats]:
+    """G and its derivative."""
+    if _is_normal_law(distribution):
+        return special.ndtr(z), np.exp(-0.5 * z * z) / np.sqrt(2 * np.pi)
+    hazard = np.exp(np.minimum(z, 50))
+    failed = -np.expm1(-hazard)
+    return failed, hazard * (1 - failed)
+
+
+def _starts(distribution: str, groups: Groups, x: Floats, share: Floats) -> list[tuple[Floats, Floats]]:
+    """The line on probability paper, and a steep curve through its highest points: the error can have two hollows."""
+    inner = np.clip(share, 0.01, 0.99)
+    z = special.ndtri(inner) if _is_normal_law(distribution) else np.log(-np.log1p(-inner))
+    size = np.maximum(groups.sizes, 1)
+    if distribution == "exponential":
+        return [(np.ones(len(groups)), groups.sum(z) / size)]
+    slope = np.maximum(groups.sum(z * x) / size, 0.05)
+    is_high = share >= groups.spread(np.minimum(groups.max(share), 0.5))
+    steep = 4 * slope + 2
+    return [(slope, groups.sum(z) / size), (steep, -steep * groups.min(np.where(is_high, x, np.inf)))]
+
+
+def _descend(
+    distribution: str, groups: Groups, x: Floats, share: Floats, slope: Floats, offset: Floats, active: Ints
+) -> Floats:
+    """Levenberg-Marquardt: rows (slope, offset, squared error). Each part stops by itself."""
+    best = np.stack([slope, offset, np.full(len(groups), np.inf)])
+    trial, normal_equations = best[:2].copy(), np.zeros((5, len(groups)))
+    damping = np.full(len(groups), 1e-2)
+    for _ in range(_MOST_STEPS):
+        if not len(active):
+            break
+        some, rows = groups.take(active)
+        slope, offset = some.spread(trial[:, active])
+        fitted, by_offset = _law(distribution, slope * x[rows] + offset)
+        by_slope, miss = by_offset * x[rows] * (distribution != "exponential"), share[rows] - fitted
+        error = some.sum(miss * miss)
+        is_better: Flags = (error <= best[2, active]) & (trial[0, active] > 0)
+        products = [by_slope**2, by_slope * by_offset, by_offset**2, by_slope * miss, by_offset * miss]
+        better = active[is_better]
+        normal_equations[:, better] = some.sum(np.stack(products))[:, is_better]
+        best[:2, better], best[2, better] = trial[:, better], error[is_better]
+        damping[active] = np.maximum(damping[active] * np.where(is_better, 0.25, 8.0), 1e-9)
+
+        a, b, c, u, v = normal_equations[:, active]
+        a, c = (a + 1e-12) * (1 + damping[active]), (c + 1e-12) * (1 + damping[active])
+        step = np.stack([c * u - b * v, a * v - b * u]) / (a * c - b * b)
+        trial[:, active] = best[:2, active] + step
+        active = active[(np.abs(step) > 1e-7 * (1 + np.abs(best[:2, active]))).any(axis=0)]
+    return best
+
+
+def _step_error(groups: Groups, x: Floats, share: Floats) -> Floats:
+    """The least squared error of a jump from 0 to 1, which a curve nears as its spread shrinks to nothing.
+
+    The jump can pass through the points of one age exactly. A curve that does no better is not a minimum.
+    """
+    rows = np.arange(len(x))
+    is_first = np.ones(len(x), dtype=bool)
+    is_first[1:] = (x[1:] != x[:-1]) | (groups.index[1:] != groups.index[:-1])
+    first = np.maximum.accumulate(np.where(is_first, rows, 0))
+    below = (groups.running_sum(share**2) - share**2)[first]
+    above = groups.spread(groups.sum((1 - share) ** 2)) - groups.running_sum((1 - share) ** 2)
+    return groups.min(below + above)
