@@ -1,18 +1,173 @@
 """How users' files are read: the settings, and what a reader hands back."""
 
+import codecs
+import difflib
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from datetime import date
+from fnmatch import fnmatchcase
+from typing import Literal, Self
+from unicodedata import normalize
 
 import pandas as pd
+from pydantic import Field, field_validator, model_validator
 
+from .inputs import DATASETS
 from .section import Section
 
 PROBLEM_COLUMNS = ["row_number", "column_name", "value", "reason"]
 
+DateOrder = Literal["day_first", "month_first"]
+DecimalMark = Literal[".", ","]
+
+_COLUMNS = sorted({name for table in DATASETS.values() for name in table.names})
+
 
 class FileRule(Section):
-    """How to read the files that match a pattern."""
+    """How to read the files that match a pattern. Repeat the block as needed; where two disagree, the later wins."""
 
-    pattern: str
+    pattern: str = Field(
+        min_length=1,
+        description="The files meant: a path inside the inbox, a folder or a file name. * stands for any text.",
+        examples=["costs/sap_*.csv"],
+    )
+    sheet: str | None = Field(
+        default=None,
+        min_length=1,
+        description="Apply this block only to the workbook sheets of this name. * stands for any text.",
+        examples=["Orders"],
+    )
+    dataset: str | None = Field(
+        default=None,
+        description="The dataset that the table holds, where its folder or sheet name does not say so.",
+        examples=["costs"],
+    )
+    skip: bool | None = Field(
+        default=None, description="Leave these files or sheets unread, without reporting them.", examples=[False]
+    )
+    columns: dict[str, str] = Field(
+        default_factory=dict,
+        description="For a column of ours, its header in the file; an empty header means that the file lacks it.",
+        examples=[{"incurred_on": "BscStartDate", "amount": "Cost"}],
+    )
+    ignore_columns: tuple[str, ...] = Field(
+        default=(), description="Headers of columns to leave unread.", examples=[["Comment"]]
+    )
+    constants: dict[str, str | bool | int | float | date] = Field(
+        default_factory=dict,
+        description="For a column that the file lacks, its value in every row.",
+        examples=[{"asset_id": "excavator-1"}],
+    )
+    words: dict[str, dict[str, str]] = Field(
+        default_factory=dict,
+        description="For a column of ours, the file's own words and what each is to be read as.",
+        examples=[{"outcome": {"PM01": "failure", "PM02": "planned"}}],
+    )
+    date_order: DateOrder | None = Field(
+        default=None,
+        description="How to read 03/04/2020: day_first or month_first. Unless set, the dates themselves must show it.",
+        examples=["day_first"],
+    )
+    decimal_mark: DecimalMark | None = Field(
+        default=None,
+        description="The sign before decimals, a point or a comma. Unless set, the numbers themselves must show it.",
+        examples=[","],
+    )
+    encoding: str | None = Field(
+        default=None, description="The encoding of a text file that does not mark its own.", examples=["windows-1251"]
+    )
+    delimiter: str | None = Field(
+        default=None,
+        pattern=r"^[\t !#-/:-@\[-`{-~]$",
+        description="The sign between the cells of a text file; a space stands for any run of spaces.",
+        examples=[";"],
+    )
+    header_row: int | None = Field(
+        default=None,
+        ge=0,
+        le=1000,
+        description="The row of the headers, as an editor shows it. With 0 there is none, and the columns are A, B, C.",
+        examples=[3],
+    )
+
+    @field_validator("dataset")
+    @classmethod
+    def _known_dataset(cls, name: str | None) -> str | None:
+        if name is not None and name not in DATASETS:
+            raise ValueError(f"is not a dataset. {_suggestion(name, DATASETS)}")
+        return name
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            codecs.lookup(name or "utf-8")
+            "a".encode(name or "utf-8")  # Refuses codecs that are not for text, such as zip.
+        except (LookupError, UnicodeError) as error:
+            raise ValueError("is not an encoding. Try utf-8, utf-16, windows-1251, windows-1252 or cp866.") from error
+        return name
+
+    @model_validator(mode="after")
+    def _known_columns(self) -> Self:
+        table = DATASETS.get(self.dataset or ("" if self.sheet else _plain(self.pattern).split("/")[0]))
+        known = table.names if table else _COLUMNS
+        for setting in ("columns", "constants", "words"):
+            for name in getattr(self, setting):
+                if name not in known:
+                    raise ValueError(
+                        f"{setting} names {name}, which is not a column of {table.name if table else 'any dataset'}. "
+                        f"Our name goes to the left of the = sign. {_suggestion(name, known)}"
+                    )
+        if both := [name for name in self.constants if self.columns.get(name)]:
+            raise ValueError(f"{both[0]} is in both columns and constants. Keep one.")
+        return self
+
+    def matches_sheet(self, sheet: str | None) -> bool:
+        return self.sheet is None or (sheet is not None and _matches(_plain(sheet), _plain(self.sheet)))
+
+
+def _suggestion(name: str, known: Iterable[str]) -> str:
+    close = difflib.get_close_matches(name, list(known), n=1)
+    return f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(known)}."
+
+
+def _plain(text: str) -> str:
+    return normalize("NFC", text).replace("\\", "/").strip().casefold()
+
+
+def _matches(text: str, pattern: str) -> bool:
+    # Square brackets are common in file names, so only * and ? are special.
+    return fnmatchcase(text, pattern.replace("[", "[[]"))
+
+
+def rules_for(name: str, rules: Sequence[FileRule]) -> tuple[FileRule, ...]:
+    """The rules that match a file, given by its path inside the inbox, in the order of the settings."""
+    path = _plain(name)
+
+    def is_match(rule: FileRule) -> bool:
+        pattern = _plain(rule.pattern).removeprefix("./").removeprefix("inbox/").strip("/")
+        return _matches(path, pattern) or _matches(path, f"{pattern}/*") or _matches(path.split("/")[-1], pattern)
+
+    return tuple(filter(is_match, rules))
+
+
+def combined(rules: Sequence[FileRule], sheet: str | None = None) -> FileRule:
+    """What a file's rules say together about one of its tables."""
+    settings = FileRule(pattern="*").model_dump()
+    for rule in rules:
+        if not rule.matches_sheet(sheet):
+            continue
+        for name in rule.columns:
+            settings["constants"].pop(name, None)
+        for name in rule.constants:
+            settings["columns"].pop(name, None)
+        for key, value in rule.model_dump(exclude_defaults=True).items():
+            if isinstance(value, dict):
+                value = settings[key] | value
+            elif isinstance(value, tuple):
+                value = settings[key] + value
+            settings[key] = value
+    return FileRule.model_construct(**settings)
 
 
 @dataclass(frozen=True)
@@ -30,3 +185,5 @@ class Reading:
     problems: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=PROBLEM_COLUMNS))
     notes: tuple[str, ...] = ()
     refusal: str | None = None
+    headers: dict[str, str] = field(default_factory=dict)
+    """For each column of ours that the file fills, where in the file it comes from."""
