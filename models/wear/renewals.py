@@ -56,14 +56,17 @@ def find_jumps(
     is_outlier &= ~(np.roll(is_outlier, 1) & np.roll(is_outlier, -1))
 
     sound = np.where(is_outlier, np.nan, value)
-    least = np.maximum(far / 2, _LEAST_SHARE_OF_RANGE * series.spread(series.max(sound) - series.min(sound)))
+    extent = series.max(sound) - series.min(sound)
+    least = np.maximum(far / 2, series.spread(np.maximum(_LEAST_SHARE_OF_RANGE * extent, 1.5 * smallest)))
     is_fall = (-surprise > far) & (-step > least) & ~is_outlier & ~np.roll(is_outlier, 1)
     is_fall &= ~(onward > -surprise / 2) & ~(np.roll(surprise, 1) > -surprise * 0.75)
 
-    # With too few steps to know the noise, a fall must dwarf them all and undo half the way to the limit.
+    # With too few steps to know the noise, a fall is judged by the share of the way to the limit that it undoes.
     limit = series.spread(np.where(sign > 0, upper, lower))
+    way_left, is_short = np.abs(limit - value), series.spread(series.sizes <= 5)
     other_steps = series.spread(series.sum(np.nan_to_num(np.abs(step)))) - np.abs(step)
-    is_fall |= (-step > 3 * other_steps) & (-step > np.abs(limit - value) / 2) & series.spread(series.sizes <= 5)
+    is_fall &= ~(is_short & (-step < _LEAST_SHARE_OF_RANGE * way_left))
+    is_fall |= is_short & (-step > 2 * other_steps) & (-step > way_left / 2)
 
     # Nothing follows a last reading to confirm its fall, unless the limit had been reached and a renewal was due.
     is_last = series.place == series.spread(series.sizes - 1)

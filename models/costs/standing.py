@@ -1,0 +1,94 @@
+"""What both cost methods say of an asset beside their forecast."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...schemas.inputs import MEASURED
+from ..days import Floats, dates_of, day_number
+from ..forecaster import Context
+from ..wear.groups import Flags, Ints
+from ..wear.limits import limit_values
+from ..wear.periods import QUARTER
+from ..wear.verdicts import Verdicts, band_rows, is_stale, no_remarks
+from .quarters import Histories
+
+
+@dataclass(frozen=True)
+class CostStanding:
+    histories: Histories
+    method: str
+    context: Context
+    limit: Floats
+    has_lower_limit: Flags
+
+    @property
+    def keys(self) -> pd.DataFrame:
+        return self.histories.keys.assign(scenario=MEASURED, method=self.method)
+
+    @property
+    def idle_days(self) -> Floats:
+        """From the end of the last complete quarter to the as-of date."""
+        return day_number(self.context.as_of) - self.histories.last_day
+
+    @property
+    def order_quarters(self) -> int:
+        """The quarters ahead that end by the end of the order period; at least one."""
+        order_end = day_number(self.context.as_of) + self.context.settings.planning.order_period_days
+        return max(int(QUARTER.holding(np.array([order_end + 1]))[0]) - 1 - self.histories.last_quarter, 1)
+
+    @property
+    def search_quarters(self) -> int:
+        return 4 * self.context.settings.wear.search_years
+
+    def verdicts(self, is_enough: Flags, why_not: str, is_past: Flags) -> Verdicts:
+        """The rulings that come before a method's own."""
+        histories = self.histories
+        verdicts = Verdicts(no_remarks(len(histories)))
+        verdicts.rule(~is_enough, "too_few_data", why_not)
+        # Before `past_limit`, unlike wear: an asset without costs has most likely been retired already.
+        idle_days = day_number(self.context.as_of) - histories.last_cost_day
+        verdicts.rule(
+            is_stale(idle_days, histories.usual_gap_days, self.context.settings.wear),
+            "stale",
+            "No cost has been recorded for a long time; those quarters count as zero.",
+        )
+        verdicts.rule(is_past, "past_limit", "The expected cost per quarter is already at or past the limit.")
+        verdicts.rule(np.isnan(self.limit), "limit_not_reached", "No upper limit is given for operating_cost.")
+        verdicts.remark(self.has_lower_limit, "A lower limit on costs is not used.")
+        return verdicts
+
+    def life_rows(
+        self, verdicts: Verdicts, expected: Floats, guaranteed: Floats, confidence: float, limit_probability: Floats
+    ) -> pd.DataFrame:
+        """From lives in quarters after the last complete one."""
+        histories = self.histories
+        rows = self.keys.assign(
+            expected_days=expected * QUARTER.days - self.idle_days,
+            guaranteed_days=guaranteed * QUARTER.days - self.idle_days,
+            expected_periods=expected,
+            guaranteed_periods=guaranteed,
+            confidence=confidence,
+            limit_probability=limit_probability,
+            limit_value=self.limit,
+            direction=np.array([None, "upper"])[np.isfinite(self.limit).astype(np.int64)],
+            series_started_on=dates_of(QUARTER.last_day(histories.first_quarter - 1) + 1),
+            last_measured_on=dates_of(histories.last_day),
+            last_value=histories.amount[histories.groups.last],
+            readings=histories.groups.sizes,
+            **verdicts.columns(),
+        )
+        newcomers = histories.newcomers.assign(
+            scenario=MEASURED, method=self.method, readings=0, status="too_few_data", note="No quarter is complete yet."
+        )
+        return pd.concat([rows, newcomers], ignore_index=True)
+
+    def band_rows(self, verdicts: Verdicts, owner: Ints, ahead: Ints, **numbers: Floats) -> pd.DataFrame:
+        last_quarter = np.full(len(self.histories), self.histories.last_quarter)
+        return band_rows(self.keys, verdicts, QUARTER, last_quarter, owner, ahead, **numbers)
+
+
+def cost_standing(histories: Histories, limits: pd.DataFrame, method: str, context: Context) -> CostStanding:
+    lower, upper = limit_values(histories.keys, limits)
+    return CostStanding(histories, method, context, upper, ~np.isnan(lower))

@@ -1,0 +1,132 @@
+"""Residual life from a trend through monthly readings: the four published shapes.
+
+Time t is the calendar month, the first being 1. A shape is y = a0 + a1 t (+ a2 t²), or the same for ln y, by least
+squares. The expected life ends where the trend meets a limit and the guaranteed life where its two-sided confidence
+band does; each crossing is rounded to the nearest month. The band takes errors as independent and bounds the trend,
+not a reading, so on accumulating wear it holds less often than it says.
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..days import MONTH_DAYS, Floats
+from ..forecaster import Context, Forecaster, Frames
+from .fit_rows import fit_rows
+from .groups import Flags
+from .normality import normality_columns
+from .periods import MONTH
+from .projection import SHAPES, Projection, project
+from .regression import SIGNIFICANCE
+from .scenarios import Scenarios, monthly_scenarios
+from .series import split_lives
+from .standing import Standing, standing_of
+from .verdicts import Verdicts, band_rows, periods_ahead
+
+
+@np.errstate(all="ignore")
+def forecast(frames: Frames, context: Context, _: Any = None) -> dict[str, pd.DataFrame]:
+    settings = context.settings
+    points = monthly_scenarios(split_lives(frames, settings.wear).current(), frames["expert_estimates"])
+    standing = standing_of(points.lives, context)
+    series = (points.groups, points.t, points.value, points.last_t, points.lives.lower, points.lives.upper)
+    trends = [
+        project(*series, shape, settings.planning.confidence, 12 * settings.wear.search_years) for shape in SHAPES
+    ]
+
+    variances = np.array([_value_error_variance(points, trend) for trend in trends])
+    is_significant = np.array([trend.fit.is_significant for trend in trends])
+    preferred = np.where(is_significant & (variances < np.inf), variances, np.inf).argmin(axis=0)
+    value_tests = normality_columns("values", points.groups, points.value)
+
+    lives, fits, bands = [], [], []
+    for number, trend in enumerate(trends):
+        keys = points.keys.assign(method=trend.shape.method)
+        is_answered = _is_answered(trend)
+        verdicts = _verdicts(points, standing, trend, is_answered)
+        crossings = {
+            "expected_crossing": np.where(is_answered, trend.expected_crossing, np.nan),
+            "guaranteed_crossing": np.where(is_answered, trend.guaranteed_crossing, np.nan),
+        }
+        expected, guaranteed = (np.floor(crossing + 0.5) - points.last_t for crossing in crossings.values())
+        lives.append(_life_rows(keys, standing, trend, expected, guaranteed, context).assign(**verdicts.columns()))
+        lives.append(points.unmeasured.assign(method=trend.shape.method, status="too_few_data", note=_UNMEASURED))
+        fits.append(
+            fit_rows(
+                keys,
+                trend.fit,
+                MONTH.last_day(points.first_month),
+                value_error_variance=variances[number],
+                is_preferred=is_significant[number] & (preferred == number),
+                **crossings,
+                **value_tests,
+            )
+        )
+        owner, ahead = periods_ahead(trend.fit.has_fit, np.where(is_significant[number], expected, np.nan))
+        t = points.last_t[owner] + ahead
+        band = trend.band(t, owner) | {"within_limit_probability": trend.within_limit_probability(t, owner)}
+        bands.append(band_rows(keys, verdicts, MONTH, points.last_month, owner, ahead, **band))
+    tables = {"residual_life": lives, "trend_fits": fits, "trend_bands": bands}
+    return {name: pd.concat(parts, ignore_index=True) for name, parts in tables.items()}
+
+
+_UNMEASURED = "There are expert estimates but no reading of this parameter."
+
+
+def _value_error_variance(points: Scenarios, trend: Projection) -> Floats:
+    miss = points.value - trend.unscaled(trend.fit.value(points.t, points.groups.owner))
+    return np.where(trend.fit.is_exact, 0.0, points.groups.sum(miss**2) / trend.fit.freedom)
+
+
+def _is_answered(trend: Projection) -> Flags:
+    """Noise alone bends a trend to the limit some day. Such a crossing counts only if it is near."""
+    is_approaching = (trend.fit.slope(trend.last_t) > 0) == trend.meets_upper
+    shows_wear = is_approaching & (trend.fit.f_p_value < SIGNIFICANCE)
+    is_near = trend.guaranteed_crossing <= 2 * trend.last_t
+    return np.isfinite(trend.expected_crossing) & (shows_wear | (is_approaching & is_near))
+
+
+def _verdicts(points: Scenarios, standing: Standing, trend: Projection, is_answered: Flags) -> Verdicts:
+    fit, shape = trend.fit, trend.shape
+    needs = f"This shape needs readings in {shape.degree + 2} months" + (", all above zero." if shape.is_log else ".")
+    verdicts = standing.verdicts(fit.has_fit, needs, points.remarks)
+    is_receding = (fit.slope(trend.last_t) > 0) != trend.meets_upper
+    is_flat = ~(fit.f_p_value < SIGNIFICANCE)
+    verdicts.rule(~is_answered & is_flat, "limit_not_reached", "The readings show no significant trend.")
+    verdicts.rule(~is_answered & is_receding, "limit_not_reached", "The trend leads away from the limit.")
+    verdicts.rule(
+        ~is_answered, "limit_not_reached", f"The trend does not meet the limit within {trend.horizon / 12:g} years."
+    )
+    is_open = is_answered & ~standing.is_past
+    verdicts.remark(is_open & ~fit.is_significant, "This shape is not significant.")
+    verdicts.remark(
+        is_open & (trend.guaranteed_crossing == trend.last_t), "The band has met the limit by the last reading."
+    )
+    return verdicts
+
+
+def _life_rows(
+    keys: pd.DataFrame, standing: Standing, trend: Projection, expected: Floats, guaranteed: Floats, context: Context
+) -> pd.DataFrame:
+    planning = context.settings.planning
+    order_t = trend.last_t + (standing.idle_days + planning.order_period_days) / MONTH_DAYS
+    within = trend.within_limit_probability(order_t, np.arange(len(keys)))
+    crossed = np.floor(standing.crossed_days / MONTH_DAYS + 0.5)
+    return keys.assign(
+        **standing.life_columns(expected * MONTH_DAYS, guaranteed * MONTH_DAYS, trend.meets_upper),
+        expected_periods=np.where(standing.is_past, crossed, expected),
+        guaranteed_periods=np.where(standing.is_past, crossed, guaranteed),
+        confidence=planning.confidence,
+        limit_probability=np.where(standing.is_past, 1, 1 - within),
+    )
+
+
+FORECASTER = Forecaster(
+    name="wear_trends",
+    subject="asset_id",
+    reads=("measurements", "expert_estimates", "limits"),
+    answers="residual_life",
+    methods=tuple(shape.method for shape in SHAPES),
+    forecast=forecast,
+)
