@@ -20,8 +20,14 @@ class LivesSettings(Section):
         description="Take off each unit's probability at the period's start, as the source's formula does;"
         " its own results do not.",
     )
+    expert_weight_lives: float = Field(
+        default=3.0,
+        ge=0,
+        le=1000,
+        description="How many observed lives an `expert_lives` row is worth to `renewal` before any failure.",
+    )
     wear_out_evidence: float = Field(
-        default=0.8,
+        default=0.9,
         ge=0,
         lt=1,
         description="Planned replacement is advised only when it is at least this likely to cost less.",
@@ -85,7 +91,9 @@ UNIT_LIVES = result_table(
     Column("age_days", "number", "Calendar days since it started."),
     Column("failure_probability", "number", "The chance that it fails within `horizon_days`."),
     Column("horizon_days", "number", "Its part's order period plus lead time."),
-    Column("mean_residual_days", "number", "The mean days it has left, counting at most 100 years."),
+    Column(
+        "mean_residual_days", "number", "The mean days it has left, counting at most 100 years or five times its age."
+    ),
     Column("guaranteed_days", "number", "Days from `as_of` that it lasts at `confidence`."),
     Column("confidence", "number", "The promised chance that the guaranteed life holds."),
     Column("is_past_replacement_age", "flag", "Whether it is due for a planned replacement; empty without both costs."),

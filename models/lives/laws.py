@@ -1,0 +1,90 @@
+"""What is believed of each part's life: a weighted set of hazard curves, each known up to a factor.
+
+Curve m has the cumulative hazard θ φ(t), with t in days of usual work, θ ~ Gamma(`evidence`, 1) and
+
+    φ(t) = wear g((t / knee)^shape) + early (1 - exp(-t / early_days)).
+
+`PLAIN` curves are Weibull: g(x) = x and no early term. `LEVELLING` ones have g(x) = ln(1 + x), whose hazard rises
+and then levels off as a lognormal one does. `MIXED` ones are Weibull with the early term: a share of new units is
+weak and fails within about `early_days`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from ..days import YEAR_DAYS, Floats
+from .groups import Ints
+
+PLAIN, LEVELLING, MIXED = slice(0, 7), slice(7, 13), slice(13, 20)
+CURVES = MIXED.stop
+
+# A trapezoid rule over the normal score of θ, shifted from curve to curve so that together they leave no gaps.
+_SCORES = -3.1 + 1.25 * (np.arange(6)[:, None] + np.arange(CURVES) * 0.618034 % 1)
+FACTOR_WEIGHTS = (np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum(axis=0))[..., None]
+"""(factor, curve, 1): the weight of each of `Laws.factors` within its curve."""
+
+_LARGEST_POWER = 200.0
+
+
+@dataclass(frozen=True)
+class Laws:
+    """Every array is (curve, part)."""
+
+    weight: Floats
+    evidence: Floats
+    shape: Floats
+    log_knee: Floats
+    wear: Floats
+    early: Floats
+    early_days: Floats
+
+    @classmethod
+    def joined(cls, pieces: Sequence["Laws"]) -> "Laws":
+        return cls(*(np.hstack([getattr(piece, field.name) for piece in pieces]) for field in fields(cls)))
+
+    def take(self, parts: Ints) -> "Laws":
+        return Laws(*(getattr(self, field.name).take(parts, axis=1) for field in fields(self)))
+
+    def hazard_sum(self, age: Floats) -> Floats:
+        """φ at ages that broadcast against (..., curve, part)."""
+        power = self.shape * (np.log(np.maximum(age, 1e-300)) - self.log_knee)
+        total = np.exp(np.minimum(power, _LARGEST_POWER, out=power), out=power)
+        total[..., LEVELLING, :] = np.log1p(total[..., LEVELLING, :])
+        total *= self.wear
+        early_age = np.broadcast_to(age, total.shape)[..., MIXED, :]
+        total[..., MIXED, :] += self.early[MIXED] * (1 - np.exp(early_age / -self.early_days[MIXED]))
+        return total
+
+    def survival(self, added_hazard: Floats) -> Floats:
+        """The chance to come through that much more φ, (..., curve, part), over all curves and factors."""
+        return (self.weight * np.exp(-self.evidence * np.log1p(np.maximum(added_hazard, 0)))).sum(axis=-2)
+
+    def days_to_wear(self, hazard: float, age: Floats | float = 0.0) -> Floats:
+        """(curve, part): the days from `age` in which wear alone adds that cumulative hazard, at the mean θ."""
+        now = np.exp(np.minimum(self.shape * (np.log(np.maximum(age, 1e-300)) - self.log_knee), _LARGEST_POWER))
+        added = hazard / (self.evidence * self.wear)
+        added[LEVELLING] = (1 + now[LEVELLING]) * np.expm1(np.minimum(added[LEVELLING], _LARGEST_POWER))
+        then = np.exp(np.minimum(self.log_knee + np.log(now + added) / self.shape, 30))
+        return np.maximum(then - age, 1e-3)
+
+    def typical_days(self, age: Floats | float = 0.0) -> Floats:
+        """By part: the order of the life left at `age`, around which grids are laid."""
+        return np.exp((self.weight * np.log(self.days_to_wear(1.0, age))).sum(axis=0))
+
+    def factors(self) -> Floats:
+        """(factor, curve, part): the values of θ that stand for its distribution."""
+        return np.stack([_factors(tuple(evidence)) for evidence in self.evidence.T.tolist()], axis=-1)
+
+
+def longest_days(age: Floats) -> Floats:
+    """The most life that a mean counts. With few failures the far tail is all guesswork, and may have no mean."""
+    return np.maximum(100 * YEAR_DAYS, 5 * age)
+
+
+@lru_cache(maxsize=1024)
+def _factors(evidence: tuple[float, ...]) -> Floats:
+    return special.gammainccinv(np.array(evidence), special.ndtr(-_SCORES))

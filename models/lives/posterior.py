@@ -1,0 +1,200 @@
+"""From each part's records to its `Laws`: Bayesian averaging over three families of hazard curves.
+
+Each curve is scaled so that its φ sums to one over the part's exposure. θ is then the number of failures to be
+expected in the records, and with the prior θ^(-1/2) it integrates out exactly. The one to three parameters that are
+left are summed on a grid, which closes in on them until it resolves their posterior. A family is weighted by its
+marginal likelihood, and handed on as a few curves that have its posterior mean and covariance.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ..days import Floats
+from .groups import batches
+from .laws import Laws
+from .records import Ages, Lives
+
+PRIOR_FAILURES = 0.5
+"""Jeffreys' prior for a Poisson mean."""
+_WEAK_UNITS, _AMONG_UNITS = 1.5, 12.0
+"""The gamma prior of the early term: as if so many weak units had been seen among so many."""
+_MOST_ROUNDS = 25
+_REACH = 3.5
+
+Axes = Sequence[Floats]
+"""A family's coordinates. They broadcast against each other, and their last axis is the part."""
+
+
+@dataclass(frozen=True)
+class _Fit:
+    """A family at some coordinates: prior times likelihood, and the fields of `Laws` other than the weight."""
+
+    log_density: Floats
+    evidence: Floats
+    shape: Floats
+    log_knee: Floats
+    wear: Floats
+    early: Floats | float = 0.0
+    early_days: Floats | float = 1.0
+
+
+@dataclass(frozen=True)
+class _Family:
+    prior: float
+    fit: Callable[[Lives, Axes], _Fit]
+    axes: tuple[tuple[float, float, float, float, int], ...]
+    """For each coordinate: the least and the most it can be, the ends of its first grid, and its grid points."""
+    design: Floats
+    """(point, coordinate) with, under `design_weights`, the moments of a standard normal law."""
+    design_weights: Floats
+
+
+def posterior(lives: Lives) -> Laws:
+    """Ages are in days of usual work, and every part has some exposure."""
+    work = lives.failures.groups.sizes + lives.exposure.groups.sizes // 4 + 2
+    return Laws.joined([_posterior(lives.take(parts)) for parts in batches(work, 4000)])
+
+
+def _posterior(lives: Lives) -> Laws:
+    log_weights, fits = [], []
+    for family in _FAMILIES:
+        log_marginal, mean, covariance = _integrate(family, lives)
+        points = mean[:, None] + np.einsum("pij,kj->ikp", np.linalg.cholesky(covariance), family.design)
+        least, most = np.array(family.axes).T[:2, :, None, None]
+        fits.append(family.fit(lives, list(np.clip(points, least, most))))
+        log_weights.append(log_marginal + np.log(family.prior * family.design_weights)[:, None])
+    return Laws(
+        special.softmax(np.concatenate(log_weights), axis=0),
+        *(
+            np.concatenate([np.broadcast_to(getattr(fit, name), fit.shape.shape) for fit in fits])
+            for name in ("evidence", "shape", "log_knee", "wear", "early", "early_days")
+        ),
+    )
+
+
+def _integrate(family: _Family, lives: Lives) -> tuple[Floats, Floats, Floats]:
+    """Each part's log marginal likelihood, and its coordinates' mean (coordinate, part) and covariance (part, ., .)."""
+    least, most, first_lower, first_upper, points = np.array(family.axes).T[..., None]
+    size = len(family.axes)
+    # Each grid is laid on (-1/2, 1/2) and stretched to its part's box, so all parts share one set of places.
+    grids = np.meshgrid(*[(np.arange(n) + 0.5) / n - 0.5 for n in points[:, 0]], indexing="ij", sparse=True)
+    places = np.stack([grid.ravel() for grid in np.broadcast_arrays(*grids)])
+    lower, upper = np.tile(first_lower, len(lives)), np.tile(first_upper, len(lives))
+    log_marginal, mean, covariance = np.empty(len(lives)), np.empty_like(lower), np.empty((len(lives), size, size))
+    active = np.arange(len(lives))
+    for _ in range(_MOST_ROUNDS):
+        centre, width = (lower + upper)[:, active] / 2, (upper - lower)[:, active]
+        axes = [centre[axis] + width[axis] * grid[..., None] for axis, grid in enumerate(grids)]
+        log_density = family.fit(lives.take(active), axes).log_density.reshape(-1, len(active))
+        peak = log_density.max(axis=0)
+        mass = np.exp(np.maximum(log_density - peak, -600))
+        total, cell = mass.sum(axis=0), width / points
+        log_marginal[active] = peak + np.log(total * cell.prod(axis=0))
+        first = places @ mass / total
+        second = (places[:, None] * places) @ mass / total - first[:, None] * first
+        mean[:, active] = centre + width * first
+        covariance[active] = (second * width[:, None] * width + np.eye(size)[..., None] * cell**2 / 200).T
+
+        reach = _REACH * np.sqrt(np.einsum("iip->ip", second) * width**2 + cell**2 / 8)
+        box = np.clip([mean[:, active] - reach, mean[:, active] + reach], least, most)
+        must_shrink = box[1] - box[0] < 0.7 * width
+        must_move = (box[0] < lower[:, active] - 0.2 * width) | (box[1] > upper[:, active] + 0.2 * width)
+        lower[:, active], upper[:, active] = box
+        active = active[(must_shrink | must_move).any(axis=0)]
+        if not len(active):
+            break
+    return log_marginal, mean, covariance
+
+
+def _plain(lives: Lives, axes: Axes) -> _Fit:
+    """The coordinate is ln shape."""
+    shape, count, log_knee = np.exp(axes[0]), lives.failures.total(), np.log(lives.oldest)
+    wear = _scaled(lives.exposure, np.exp(_log_power(lives.exposure, shape, log_knee)))
+    log_lives = lives.failures.total(np.log(lives.failures.age))
+    fit = count * np.log(shape * wear) + shape * (log_lives - count * log_knee) - log_lives
+    evidence = count + PRIOR_FAILURES
+    return _Fit(
+        fit + special.gammaln(evidence) + _log_normal(axes[0], np.log(1.5), 0.55), evidence, shape, log_knee, wear
+    )
+
+
+def _levelling(lives: Lives, axes: Axes) -> _Fit:
+    """The coordinates are ln shape, and ln of the knee over the usual age."""
+    shape, count, log_knee = np.exp(axes[0]), lives.failures.total(), axes[1] + np.log(_usual_age(lives))
+    wear = _scaled(lives.exposure, np.log1p(np.exp(np.minimum(_log_power(lives.exposure, shape, log_knee), 600))))
+    short_of_knee = np.log1p(np.exp(np.minimum(-_log_power(lives.failures, shape, log_knee), 600)))
+    fit = count * np.log(shape * wear) - lives.failures.total(short_of_knee + np.log(lives.failures.age))
+    evidence = count + PRIOR_FAILURES
+    prior = _log_normal(axes[0], np.log(2.2), 0.5) + _log_normal(axes[1], 0.0, 0.8)
+    return _Fit(fit + special.gammaln(evidence) + prior, evidence, shape, log_knee, wear)
+
+
+def _mixed(lives: Lives, axes: Axes) -> _Fit:
+    """The coordinates are ln shape, ln of `early_days` over the usual age, and an angle.
+
+    The two terms have independent gamma priors, so their sum θ is independent of the early term's share of it.
+    That share is the squared sine of the angle, in which its posterior is nearly normal.
+    """
+    failures, exposure, spread = lives.failures, lives.exposure, lives.failures.groups.spread
+    shape, early_days, log_knee = np.exp(axes[0]), np.exp(axes[1]) * _usual_age(lives), np.log(lives.oldest)
+    sine, cosine = np.sin(axes[2]), np.cos(axes[2])
+    wear = cosine**2 * _scaled(exposure, np.exp(_log_power(exposure, shape, log_knee)))
+    tried_units = _AMONG_UNITS + exposure.total(1 - np.exp(exposure.age / -exposure.groups.spread(early_days)))
+    early = sine**2 / tried_units
+    wear_hazard = spread(wear * shape) * (np.exp(_log_power(failures, shape, log_knee)) / failures.age)
+    early_hazard = spread(early / early_days) * np.exp(failures.age / -spread(early_days))
+    fit = failures.total(np.log(np.maximum(wear_hazard, 1e-300) + early_hazard))
+    evidence = failures.total() + PRIOR_FAILURES + _WEAK_UNITS
+    prior = (
+        _log_normal(axes[0], np.log(2.2), 0.45)
+        + _log_normal(axes[1], np.log(0.05), 1.0)
+        + np.log(2 * cosine ** (2 * PRIOR_FAILURES - 1) * sine ** (2 * _WEAK_UNITS - 1))
+        + _WEAK_UNITS * np.log(_AMONG_UNITS / tried_units)
+        - special.gammaln(_WEAK_UNITS)
+    )
+    return _Fit(fit + special.gammaln(evidence) + prior, evidence, shape, log_knee, wear, early, early_days)
+
+
+def _usual_age(lives: Lives) -> Floats:
+    """The mean last age, each run weighted by its length."""
+    return lives.exposure.total(lives.exposure.age**2) / lives.exposure.total(lives.exposure.age)
+
+
+def _log_power(ages: Ages, shape: Floats, log_knee: Floats) -> Floats:
+    return ages.groups.spread(shape) * (np.log(ages.age) - ages.groups.spread(log_knee))
+
+
+def _scaled(exposure: Ages, hazard_sum: Floats) -> Floats:
+    return 1 / np.maximum(exposure.total(hazard_sum), 1e-100)
+
+
+def _log_normal(value: Floats, mean: float, deviation: float) -> Floats:
+    return -(((value - mean) / deviation) ** 2) / 2 - np.log(deviation * np.sqrt(2 * np.pi))
+
+
+_LINE = 0.9 * np.arange(-3.0, 4.0)
+_TURN = 2 * np.pi * np.arange(5) / 5 + 0.3
+_TILTED_AXES = np.array([[1, 2, 2], [2, 1, -2], [2, -2, 1]]) / 3
+_LOG_SHAPES = (np.log(0.1), np.log(60.0))
+
+# In the order of `PLAIN`, `LEVELLING` and `MIXED`.
+_FAMILIES = (
+    _Family(0.7, _plain, ((*_LOG_SHAPES, -1.4, 2.4, 20),), _LINE[:, None], special.softmax(-(_LINE**2) / 2)),
+    _Family(
+        0.1,
+        _levelling,
+        ((*_LOG_SHAPES, -0.4, 2.0, 8), (-6, 5, -2.4, 2.6, 7)),
+        np.vstack([[0, 0], 2 * np.stack([np.cos(_TURN), np.sin(_TURN)], axis=1)]),
+        np.array([0.5] + [0.1] * 5),
+    ),
+    _Family(
+        0.2,
+        _mixed,
+        ((*_LOG_SHAPES, -0.5, 2.1, 8), (-10, 2, -6.2, 0.2, 6), (1e-3, np.pi / 2 - 0.03, 1e-3, 1.4, 8)),
+        np.vstack([[0, 0, 0], 2 * _TILTED_AXES, -2 * _TILTED_AXES]),
+        np.array([0.25] + [0.125] * 6),
+    ),
+)

@@ -1,0 +1,151 @@
+"""Run records as the likelihood sees them."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from ..days import Floats, day_number, day_numbers
+from .groups import Flags, Groups, Ints, merged
+
+FIRST_DAY = 0.5
+"""The life, in days, of a run that stops on the day it starts."""
+
+
+@dataclass(frozen=True)
+class Ages:
+    """Each part's distinct ages in rising order, with the number of runs at each."""
+
+    groups: Groups
+    age: Floats
+    weight: Floats
+
+    @classmethod
+    def of(cls, parts: int, part: Ints, age: Floats, weight: Floats) -> Self:
+        groups, class_of = merged(parts, part, age)
+        distinct = np.empty(groups.sizes.sum())
+        distinct[class_of] = age
+        return cls(groups, distinct, np.bincount(class_of, weight, len(distinct)))
+
+    def total(self, values: Floats | float = 1.0) -> Floats:
+        """The sum of a value over each part's runs."""
+        return self.groups.sum(values * self.weight)
+
+    def take(self, parts: Ints) -> "Ages":
+        groups, rows = self.groups.take(parts)
+        return Ages(groups, self.age[rows], self.weight[rows])
+
+
+@dataclass(frozen=True)
+class Lives:
+    """What was seen of each part's lives.
+
+    With hazard h and cumulative hazard H, the log-likelihood is the sum of ln h over `failures` less the sum of H
+    over `exposure`. That holds the last age of every run, and with a negative weight each age of late entry.
+    """
+
+    failures: Ages
+    exposure: Ages
+
+    @classmethod
+    def of(cls, parts: int, part: Ints, age: Floats, failed: Flags, entry: Floats, weight: Floats) -> Self:
+        is_seen = age > entry
+        is_late, failed = is_seen & (entry > 0), is_seen & failed
+        return cls(
+            Ages.of(parts, part[failed], age[failed], weight[failed]),
+            Ages.of(
+                parts,
+                np.concatenate([part[is_seen], part[is_late]]),
+                np.concatenate([age[is_seen], entry[is_late]]),
+                np.concatenate([weight[is_seen], -weight[is_late]]),
+            ),
+        )
+
+    def __len__(self) -> int:
+        return len(self.failures.groups)
+
+    @property
+    def oldest(self) -> Floats:
+        return self.exposure.groups.max(self.exposure.age)
+
+    def take(self, parts: Ints) -> "Lives":
+        return Lives(self.failures.take(parts), self.exposure.take(parts))
+
+
+@dataclass(frozen=True)
+class Records:
+    """Every run, part after part.
+
+    Ages are in days of usual work. For a part with operating hours that is hours over the part's mean hours per day,
+    and a run's `pace` is its own hours per day over that mean; for any other part, days as they are and a pace of one.
+    """
+
+    part_ids: pd.Index
+    parts: Groups
+    rows: Ints
+    """Where each run stands in `shutdowns`."""
+    calendar_days: Floats
+    age: Floats
+    entry: Floats
+    pace: Floats
+    failed: Flags
+    is_running: Flags
+    hours_per_day: Floats
+    """By part; NaN where lives are in days."""
+    has_unused_hours: Flags
+    """By part: some runs have hours, but too few to count in hours."""
+    has_idle_units: Flags
+    """By part: some running unit has worked no hour yet, and is given the usual pace."""
+
+    @classmethod
+    def of(cls, runs: pd.DataFrame, as_of: pd.Timestamp) -> Self:
+        part, part_ids = pd.factorize(runs["part_id"], sort=True)
+        rows = np.argsort(part, kind="stable")
+        parts = Groups.of(part, len(part_ids))
+        started, stopped, observed = (
+            day_numbers(runs[name])[rows] for name in ("started_on", "stopped_on", "observed_from")
+        )
+        is_running = np.isnan(stopped)
+        calendar_days = np.where(is_running, day_number(as_of), stopped) - started
+        days = np.where(is_running, calendar_days, np.maximum(calendar_days, FIRST_DAY))
+        # A run that stops on the day its records begin was seen for half of that day.
+        entry_days = np.clip(np.nan_to_num(observed - started), 0, np.where(is_running, days, days - FIRST_DAY))
+
+        hours = runs["operating_hours"].to_numpy(dtype=float)[rows]
+        total_hours = parts.sum(hours)
+        in_hours = total_hours > 0
+        hours_per_day = np.where(in_hours, total_hours / np.maximum(parts.sum(days), FIRST_DAY), np.nan)
+        worked = np.where(parts.spread(in_hours), hours / parts.spread(hours_per_day), days)
+        age = np.where(is_running | (worked > 0), worked, FIRST_DAY)
+        share_unseen = np.divide(entry_days, days, out=np.zeros_like(days), where=days > 0)
+        return cls(
+            part_ids=pd.Index(part_ids),
+            parts=parts,
+            rows=rows,
+            calendar_days=calendar_days,
+            age=age,
+            entry=np.where(parts.spread(in_hours), share_unseen * age, entry_days),
+            pace=np.divide(worked, days, out=np.ones_like(days), where=(worked > 0) & (calendar_days > 0)),
+            failed=~is_running & (runs["outcome"] == "failure").to_numpy()[rows],
+            is_running=is_running,
+            hours_per_day=hours_per_day,
+            has_unused_hours=~in_hours & (parts.sum(hours > 0) > 0),
+            has_idle_units=parts.sum(is_running & (worked == 0) & (days > 0)) > 0,
+        )
+
+    @property
+    def unit(self) -> pd.Series:
+        """By part: the unit that its lives are published in."""
+        return pd.Series(np.where(np.isnan(self.hours_per_day), "days", "hours"), dtype="str")
+
+    @property
+    def units_per_day(self) -> Floats:
+        return np.nan_to_num(self.hours_per_day, nan=1.0)
+
+    def lives(self, *, in_days: bool = False) -> Lives:
+        """The runs in the published unit, or in days of usual work."""
+        factor = self.parts.spread(np.ones(len(self.parts)) if in_days else self.units_per_day)
+        return Lives.of(
+            len(self.parts), self.parts.index, self.age * factor, self.failed, self.entry * factor, np.ones(len(factor))
+        )

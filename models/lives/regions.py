@@ -1,0 +1,88 @@
+"""Likelihood-ratio regions: all parameters whose log-likelihood is within a given drop of the top.
+
+The least and the greatest value that any quantity takes on the region's edge are the ends of its profile-likelihood
+interval. The edge is found once, along rays from the estimate, and then serves every quantity.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..days import Floats
+from .groups import Flags, batches
+from .likelihood import Likelihood
+
+Quantities = Callable[[Floats, Floats], Floats]
+"""From (location, spread) of any shape to the quantities of interest, stacked on a new first axis."""
+
+_ATTEMPTS = ((12, 3), (32, 5), (180, 10))
+"""Rays, and steps along each. A ragged edge, as with one or two failures, goes on to the next attempt."""
+_FURTHEST = np.log(60.0)
+"""A ray that is still inside at sixty times the normal approximation's reach is taken to have no end."""
+
+
+def profile_bounds(likelihood: Likelihood, top: Floats, drop: float, quantities: Quantities) -> tuple[Floats, Floats]:
+    """The lower and upper bounds, (quantity, part); infinite where the records set none."""
+    bounds = np.empty((2, *quantities(top[1], top[0]).shape))
+    waiting = np.arange(top.shape[1])
+    for rays, steps in _ATTEMPTS:
+        is_settled = np.ones(top.shape[1], dtype=bool)
+        for batch in batches(likelihood.survivals.groups.sizes[waiting] + 10, 100_000 // rays):
+            parts = waiting[batch]
+            some = likelihood.take(parts)
+            reach, is_open = _edge(some, top[:, parts], drop, rays, steps)
+            if rays < _ATTEMPTS[-1][0]:
+                reach, is_smooth = _filled_in(reach)
+                is_settled[parts], is_open = is_smooth & ~is_open.any(axis=0), False
+            slope, offset = _along(some, top[:, parts], drop, len(reach))(reach)
+            values = quantities(some.centre + offset / slope, 1 / slope)
+            for end, sign in enumerate((-1, 1)):
+                furthest = (sign * values).max(axis=1)
+                is_unbounded = ((sign * values == furthest[:, None]) & is_open).any(axis=1)
+                bounds[end][:, parts] = sign * np.where(is_unbounded, np.inf, furthest)
+        waiting = np.flatnonzero(~is_settled)
+    return bounds[0], bounds[1]
+
+
+def _filled_in(reach: Floats) -> tuple[Floats, Flags]:
+    """The edge between the rays, from its harmonics; and whether those die out soon enough to trust it."""
+    rays, waves = len(reach), np.fft.rfft(reach, axis=0)
+    is_smooth = np.abs(waves[-2:]).sum(axis=0) < 0.004 * rays
+    waves[-1] /= 2
+    return 10 * np.fft.irfft(waves, 10 * rays, axis=0), is_smooth
+
+
+def _along(likelihood: Likelihood, top: Floats, drop: float, rays: int) -> Callable[[Floats], tuple[Floats, Floats]]:
+    """The (slope, offset) at a log-distance along each ray; at zero, on the normal approximation's ellipse."""
+    slope, offset = top
+    _, (a, b, c) = likelihood.derivatives(slope, offset)
+    angle = 2 * np.pi * np.arange(rays)[:, None] / rays
+    by_log_slope = np.cos(angle) * np.sqrt(2 * drop / np.maximum(a - b * b / c, 1e-6 / slope**2)) / slope
+    sideways = np.sin(angle) * np.sqrt(2 * drop / c)
+
+    def point(log_distance: Floats) -> tuple[Floats, Floats]:
+        # The rays curve with the ridge of the likelihood, which is nearly straight in the slope but not in its log.
+        distance = np.exp(log_distance)
+        moved = slope * np.exp(np.clip(distance * by_log_slope, -12, 12))
+        return moved, offset - b / c * (moved - slope) + distance * sideways
+
+    return point
+
+
+def _edge(likelihood: Likelihood, top: Floats, drop: float, rays: int, steps: int) -> tuple[Floats, Flags]:
+    """The log-distance of the edge along each ray, (ray, part), by the secant rule; and the rays that meet none."""
+    point, height = _along(likelihood, top, drop, rays), likelihood.at(*top)
+    reach = np.zeros((rays, len(height)))
+    inside, outside = np.full_like(reach, -np.inf), np.full_like(reach, np.inf)
+    last_reach, last_miss = reach - 1, None
+    for _ in range(steps):
+        miss = np.log(np.maximum((height - likelihood.at(*point(reach))) / drop, 1e-12)) / 2
+        inside, outside = np.where(miss <= 0, reach, inside), np.where(miss > 0, reach, outside)
+        gain, moved = np.ones_like(reach), reach - last_reach
+        if last_miss is not None:
+            np.divide(miss - last_miss, moved, out=gain, where=np.abs(moved) > 1e-9)
+        trial = reach - np.clip(miss / np.maximum(gain, 0.05), -1, 1)
+        is_astray = (trial < inside) | (trial > outside)
+        trial[is_astray] = (inside[is_astray] + outside[is_astray]) / 2
+        last_reach, last_miss, reach = reach, miss, np.minimum(trial, _FURTHEST)
+    return reach, reach >= _FURTHEST

@@ -1,0 +1,52 @@
+"""What is left of each running unit's life, averaged over the doubt about its part's life."""
+
+import numpy as np
+
+from ..days import Floats
+from .groups import Groups, merged
+from .laws import Laws, longest_days
+
+_LOG_TIMES = np.array([-8, -5, -3.2, -2, -1.2, -0.7, -0.3, 0, 0.3, 0.7, 1.3, 2.2, 3.6, np.inf])[:, None]
+"""Where residual survival is worked out, against the typical life left. Between these it is taken as Weibull."""
+_ROOTS, _ROOT_WEIGHTS = (values[:, None, None] for values in np.polynomial.legendre.leggauss(3))
+_BLOCK = 1000
+
+
+def unit_outlook(
+    laws: Laws, horizon_days: Floats, units: Groups, age: Floats, pace: Floats, confidence: float
+) -> Floats:
+    """Rows: each unit's chance to fail in the horizon, and its mean and guaranteed residual life in calendar days."""
+    classes, class_of = merged(len(units), units.index, age, pace)
+    sample = np.empty(len(classes.index), dtype=np.int64)
+    sample[class_of] = np.arange(len(age))
+    outlook = np.empty((3, len(sample)))
+    for start in range(0, len(sample), _BLOCK):
+        block = slice(start, start + _BLOCK)
+        part, rows = classes.index[block], sample[block]
+        outlook[:, block] = _outlook(laws.take(part), horizon_days[part], age[rows], pace[rows], confidence)
+    return outlook[:, class_of]
+
+
+def _outlook(laws: Laws, horizon_days: Floats, age: Floats, pace: Floats, confidence: float) -> Floats:
+    so_far = laws.hazard_sum(age)
+
+    def survival(days: Floats) -> Floats:
+        return laws.survival(laws.hazard_sum(age + days * pace) - so_far)
+
+    def log_hazard(log_days: Floats) -> Floats:
+        return np.log(-np.log(np.clip(survival(np.exp(log_days)), 1e-300, 1 - 1e-13)))
+
+    log_longest = np.log(longest_days(age / pace))
+    log_days = np.minimum(np.minimum(np.log(laws.typical_days(age) / pace), log_longest) + _LOG_TIMES, log_longest)
+    heights = np.stack([log_hazard(row) for row in log_days])
+    width, rise, along = np.diff(log_days, axis=0), np.diff(heights, axis=0), (_ROOTS + 1) / 2
+    area = np.exp(log_days[:-1] + along * width - np.exp(heights[:-1] + along * rise))
+    mean = np.exp(log_days[0]) + (area * _ROOT_WEIGHTS * width / 2).sum(axis=(0, 1))
+
+    wanted = np.log(-np.log(confidence))
+    segment = np.clip((heights < wanted).sum(axis=0) - 1, 0, len(width) - 1), np.arange(len(age))
+    run = width[segment] / np.maximum(rise[segment], 1e-9)
+    guaranteed = np.minimum(log_days[segment] + (wanted - heights[segment]) * run, log_longest)
+    guaranteed += np.clip((wanted - log_hazard(guaranteed)) * run, -0.5, 0.5)
+    guaranteed = np.where(heights[-1] < wanted, log_longest, np.minimum(guaranteed, log_longest))
+    return np.stack([np.clip(1 - survival(horizon_days), 0, 1), mean, np.exp(guaranteed)])
