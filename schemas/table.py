@@ -1,7 +1,8 @@
 """How a table is declared. Validation, DDL, column comments and the data dictionary all derive from this."""
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Literal, Self
 
 Kind = Literal["text", "date", "timestamp", "number", "integer", "flag"]
 
@@ -23,6 +24,11 @@ class Column:
     at_most: float | None = None
     below: float | None = None
 
+    @property
+    def description(self) -> str:
+        choices = f" One of {', '.join(f'`{choice}`' for choice in self.choices)}." if self.choices else ""
+        return self.meaning + choices
+
 
 @dataclass(frozen=True)
 class Table:
@@ -43,6 +49,9 @@ class Table:
 
     def column(self, name: str) -> Column:
         return self.columns[self.names.index(name)]
+
+    def only(self, names: Iterable[str]) -> Self:
+        return replace(self, columns=tuple(map(self.column, names)))
 
 
 RUN_COLUMNS = (

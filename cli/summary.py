@@ -1,0 +1,175 @@
+"""What a planner reads when a run ends."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from ..flows.run import Outcome, Request
+from ..schemas.site import Site
+from ..schemas.source import TableSource
+from ..warehouse.reader import open_publication
+from .terminal import cell_text, say, show_table
+
+SHOWN = 8
+"""Rows of each list; the report has the rest."""
+
+
+def summarise(site: Site, folder: Path, request: Request, outcome: Outcome) -> None:
+    say(f"{site.root.name}, as of {outcome.as_of} (run {outcome.run_id})", "bold underline")
+    with open_publication(site.warehouse) as tables:
+        _intake(tables, folder, request, outcome)
+        if request.has_backtest:
+            _scores(tables)
+        say_broken_promises(tables)
+        _orders(tables, site.settings.planning.budget)
+        _assets(tables)
+    say()
+    for note in outcome.notes:
+        say(note, "yellow")
+    say(f"Report: {folder / 'published' / 'report.html'}   Orders: {folder / 'published' / 'orders.xlsx'}")
+
+
+def say_broken_promises(tables: TableSource) -> None:
+    for row in tables.rows("backtest_scores", where={"is_recommended": True, "is_broken": True}).to_dict("records"):
+        say(
+            f"Warning: {row['method']} breaks its promise for {row['question'].replace('_', ' ')} on this site. "
+            f"{row['note']} Allow more margin than it gives.",
+            "bold red",
+        )
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _intake(tables: TableSource, folder: Path, request: Request, outcome: Outcome) -> None:
+    tally, loads = outcome.tally, tables.rows("loads")
+    if request.load_id is not None:
+        say(f"Retracted load {request.load_id}: {loads.set_index('load_id').at[request.load_id, 'file']}.")
+    elif tally.files_loaded:
+        say(f"Loaded {counted(tally.rows_loaded, 'row')} from {counted(tally.files_loaded, 'file')}.")
+    elif loads.empty:
+        say(f"The inbox is empty. Put files in {folder / 'inbox'}; {folder / 'templates'} shows their columns.")
+    elif not tally.files_refused:
+        say("No new rows.")
+    earlier = tables.rows("runs", ["run_id"], {"status": "published"}, ["-run_id"], 2)["run_id"]
+    recent = list(range(int(earlier.iloc[1]) + 1 if len(earlier) > 1 else 1, outcome.run_id + 1))
+    noted = loads[loads["run_id"].isin(recent) & loads["note"].notna() & (loads["status"] != "refused")]
+    for load in noted.head(SHOWN).to_dict("records"):
+        say(f"  {_place(load)}: {load['note']}", "dim")
+    if outcome.exit_status:
+        counts = [
+            counted(count, noun)
+            for count, noun in ((tally.rows_rejected, "row"), (tally.files_refused, "file"))
+            if count
+        ]
+        say(f"Set aside: {' and '.join(counts)}. The table rejected_rows has every reason.", "bold yellow")
+        for fault in tables.rows("rejected_rows", where={"run_id": recent, "row_number": None}, limit=SHOWN).to_dict(
+            "records"
+        ):
+            say(f"  {_place(fault)}: {fault['reason']}", "yellow")
+        faults = tables.rows("rejected_rows", where={"run_id": recent}, order_by=["row_number", "load_id"], limit=SHOWN)
+        for fault in faults.dropna(subset="row_number").sort_values("load_id", kind="stable").to_dict("records"):
+            cell = " ".join(filter(None, [cell_text(fault["value"])[:60], fault["reason"]]))
+            say(f"  {_place(fault)} row {fault['row_number']:.0f}, {cell_text(fault['column_name'])}: {cell}", "yellow")
+    elif still_open := tables.count("rejected_rows", {"is_open": True}):
+        say(f"Earlier runs left {counted(still_open, 'fault')} in rejected_rows.", "dim")
+    if similar := tables.count("similar_names"):
+        first = tables.rows("similar_names", limit=1).iloc[0]
+        say(
+            f"{first['column_name']} '{first['name']}' and '{first['similar_to']}' differ only in case or look-alike "
+            f"letters, and are kept apart. The table similar_names lists {counted(similar, 'such name')}.",
+            "yellow",
+        )
+
+
+def _place(row: dict) -> str:
+    return row["file"] + (f" sheet {row['sheet']}" if pd.notna(row["sheet"]) else "")
+
+
+def _scores(tables: TableSource) -> None:
+    scores = tables.rows("backtest_scores")
+    say()
+    if not (scores["cases"] > 0).any():
+        say("The history is too short to replay: no past forecast has a known outcome yet.")
+        return
+    rows = [
+        (
+            row["question"].replace("_", " "),
+            row["method"] + " *" * row["is_recommended"],
+            row["cases"],
+            f"{100 * row['promised_rate']:.3g}%",
+            f"{row['held_rate']:.0%} ({row['held_lower']:.0%} to {row['held_upper']:.0%})",
+            round(row["loss"], 3),
+        )
+        for row in scores[scores["cases"] > 0].to_dict("records")
+    ]
+    title = "How the bounds held in this site's past (* is used in the plan)"
+    show_table(["Question", "Method", "Cases", "Promised", "Held", "Loss"], rows, title)
+
+
+def _orders(tables: TableSource, budget: float | None) -> None:
+    plan = tables.rows("order_plan", ["order_quantity", "order_cost", "unfunded_quantity"])
+    if plan.empty:
+        return
+    ordered, unfunded = plan[plan["order_quantity"] > 0], int((plan["unfunded_quantity"] > 0).sum())
+    unpriced = int(ordered["order_cost"].isna().sum())
+    title = f"Order plan: {len(ordered):,} of {counted(len(plan), 'part')} to order"
+    title += f", costing {ordered['order_cost'].sum():,.0f}" if unpriced < len(ordered) else ""
+    title += f" of a budget of {budget:,.0f}" if budget is not None else ""
+    title += (f"; {unpriced:,} with no price" if unpriced else "") + (
+        f"; {unfunded:,} not fully funded" if unfunded else ""
+    )
+    urgent = tables.rows("order_plan", order_by=["order_by", "-order_cost", "part_id"], limit=SHOWN).dropna(
+        subset="order_by"
+    )
+    rows = [
+        (
+            row["part_id"],
+            row["order_quantity"],
+            _dated(row["order_by"], row["is_overdue"]),
+            row["order_cost"],
+            row["reason"],
+        )
+        for row in urgent.to_dict("records")
+    ]
+    say()
+    if rows:
+        show_table(["Part", "Order", "By", "Cost", "Why"], rows, title)
+    else:
+        say(title, "bold")
+    pools = tables.rows("pool_options", where={"is_current": True, "is_overloaded": True}).drop_duplicates("pool_id")
+    for pool in pools.head(SHOWN).to_dict("records"):
+        say(
+            f"Pool {pool['pool_id']} needs crews, not spares: at least {pool['crews_needed']:.0f}.",
+            "yellow",
+        )
+
+
+def _assets(tables: TableSource) -> None:
+    series = tables.count("residual_life", {"is_recommended": True})
+    if not series:
+        return
+    dated, overdue = tables.count("asset_actions"), tables.count("asset_actions", {"is_overdue": True})
+    title = f"Most urgent assets: {dated:,} of {series:,} series heading for a limit, {overdue:,} overdue"
+    rows = [
+        (
+            row["asset_id"],
+            row["parameter"],
+            f"{cell_text(row['last_value'])} / {cell_text(row['limit_value'])}",
+            _dated(row["act_by"], row["overdue"] == "act"),
+            _dated(row["order_by"], row["order_by"] < row["as_of"]),
+            row["expected_on"],
+            row["status"].replace("_", " "),
+        )
+        for row in tables.rows("asset_actions", order_by=["act_by", "asset_id"], limit=SHOWN).to_dict("records")
+    ]
+    say()
+    if rows:
+        show_table(["Asset", "Parameter", "Last / limit", "Act by", "Order by", "Expected", "Status"], rows, title)
+    else:
+        say(f"None of {series:,} series has a date to act by; the table residual_life says why.")
+
+
+def _dated(day: pd.Timestamp, is_overdue: bool) -> str:
+    return cell_text(day) + (" overdue" if is_overdue else "")

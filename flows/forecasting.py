@@ -1,0 +1,112 @@
+"""The steps from stored rows to answers: forecast, plan, backtest. Each redoes only what its inputs changed."""
+
+import pickle
+from collections.abc import Callable, Iterable, Iterator
+
+import pandas as pd
+
+from ..intake.lookalikes import lookalike_groups
+from ..models.chunks import Chunk, chunks_of, joined
+from ..models.forecaster import Context, Forecaster, Frames
+from ..models.known import known_on
+from ..models.plan import decisions
+from ..models.registry import FORECASTERS
+from ..schemas.inputs import DATASETS
+from ..warehouse.arrow import read_parquet
+from ..warehouse.cache import Cache, Files, code_digest, digest, frame_digest, merged, read_table
+from ..warehouse.database import working
+from .run import Run
+from .workers import Workers, workers_for
+
+_IDENTIFIERS = ("asset_id", "part_id", "parameter", "scenario", "pool_id")
+
+
+def forecast(run: Run) -> Files:
+    """The current inputs, and every method's results."""
+    run.progress.step("Gathering the current rows")
+    with working(run.site.database) as db:
+        inputs = Cache(run.site.cache).inputs(db)
+    with workers_for(run.site) as workers:
+        results = [_forecast_one(run, each, inputs, workers) for each in FORECASTERS if each.reads[0] in inputs]
+    return merged([inputs, *results, *(_similar_names(run, inputs, column) for column in _IDENTIFIERS)])
+
+
+def plan(run: Run, files: Files) -> Files:
+    """The same tables, with the recommended rows marked and the decisions added."""
+    run.progress.step("Planning orders and actions")
+
+    def decide() -> dict[str, pd.DataFrame]:
+        results = {name: read_table(files, name) for name in decisions.RESULTS_READ}
+        return decisions.decide(_known(run, files, decisions.DATASETS_READ), results, run.context)
+
+    return files | _cached(run, "plan", _key(run, files, decisions.DATASETS_READ + decisions.RESULTS_READ), decide)
+
+
+def backtest(run: Run, files: Files) -> Files:
+    from ..models.backtest.replay import replay
+
+    with workers_for(run.site) as workers:
+
+        def forecast_on(forecaster: Forecaster, frames: Frames, context: Context, table: str) -> pd.DataFrame:
+            run.progress.step(f"Replaying {context.as_of:%Y-%m-%d}: {forecaster.name}")
+            chunks = enumerate(chunks_of(forecaster, frames, context))
+            parts = [{table: tables[table]} for _, tables in workers.forecast(chunks) if table in tables]
+            return joined(parts).get(table, pd.DataFrame())
+
+        def score() -> dict[str, pd.DataFrame]:
+            return {"backtest_scores": replay(_known(run, files, DATASETS), run.context, FORECASTERS, forecast_on)}
+
+        return files | _cached(run, "backtest", _key(run, files, DATASETS), score)
+
+
+def _forecast_one(run: Run, forecaster: Forecaster, inputs: Files, workers: Workers) -> Files:
+    cache, key = Cache(run.site.cache), _key(run, inputs, forecaster.reads)
+    step = f"forecast-{digest(forecaster.name, *forecaster.reads)[:8]}"
+    if (found := cache.finished(step, key)) is not None:
+        return found
+    pieces: list[str] = []
+
+    def missing() -> Iterator[tuple[str, Chunk]]:
+        run.progress.step(f"Forecasting: {forecaster.name}")
+        for chunk in chunks_of(forecaster, _known(run, inputs, forecaster.reads), run.context):
+            content = map(frame_digest, chunk.frames.values())
+            pieces.append(digest(_key(run, {}, ()), pickle.dumps(chunk.learned), *content))
+            if not cache.has(step, pieces[-1]):
+                yield pieces[-1], chunk
+
+    for done, (piece, tables) in enumerate(workers.forecast(missing()), 1):
+        cache.put(step, piece, tables)
+        if len(pieces) > 1:
+            run.progress.step(f"Forecasting: {forecaster.name}, chunk {done}")
+    cache.finish(step, key, pieces)
+    return cache.finished(step, key) or {}
+
+
+def _similar_names(run: Run, inputs: Files, column: str) -> Files:
+    datasets = [name for name in inputs if column in DATASETS[name].names]
+
+    def find() -> dict[str, pd.DataFrame]:
+        found = [read_parquet(inputs[name], DATASETS[name].only([column]))[column].dropna() for name in datasets]
+        groups = lookalike_groups(pd.concat([names.drop_duplicates() for names in found])) if found else []
+        pairs = [(column, name, group[0]) for group in groups for name in group[1:]]
+        return {"similar_names": pd.DataFrame(pairs, columns=["column_name", "name", "similar_to"])}
+
+    return _cached(run, f"names-{column}", digest(*(inputs[name][0].name for name in datasets)), find)
+
+
+def _cached(run: Run, step: str, key: str, compute: Callable[[], dict[str, pd.DataFrame]]) -> Files:
+    cache = Cache(run.site.cache)
+    if not cache.has(step, key):
+        cache.put(step, key, compute())
+    cache.finish(step, key, [key])
+    return cache.finished(step, key) or {}
+
+
+def _key(run: Run, files: Files, names: Iterable[str]) -> str:
+    """A cached file's path already stands for its content."""
+    paths = (str(path.relative_to(run.site.cache)) for name in names for path in files.get(name, []))
+    return digest(code_digest(), str(run.as_of), run.context.settings.model_dump_json(), *paths)
+
+
+def _known(run: Run, files: Files, names: Iterable[str]) -> Frames:
+    return known_on(run.context.as_of, {name: read_table(files, name) for name in names})

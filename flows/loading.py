@@ -1,0 +1,146 @@
+"""The steps from the inbox to the working database: load, validate, store."""
+
+import hashlib
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from importlib.metadata import version
+from pathlib import Path
+from typing import TypeVar
+
+from ..intake.inbox import InboxFile, list_inbox
+from ..schemas.files import Reading, rules_for
+from ..warehouse import loads, runs
+from ..warehouse.cache import digest
+from ..warehouse.database import working
+from ..warehouse.loads import FileVersion
+from .run import Run
+
+BATCH_BYTES = 200_000_000
+"""Files are taken through the three steps in batches of about this size, which bounds memory."""
+
+RETRY_SECONDS = (0.2, 1.0)
+"""Pauses before a file that cannot be opened is tried again; shares and virus scanners let go quickly."""
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """A file that is due to be read, and later what it gave."""
+
+    path: Path
+    version: FileVersion
+    size: int = 0
+    signature: str = ""
+    readings: tuple[Reading, ...] = ()
+
+
+def find_arrivals(run: Run) -> list[list[Arrival]]:
+    """The new and changed files in loading order, in batches."""
+    with working(run.site.database) as db:
+        known = loads.known_digests(db)
+        settings_digest = digest(version("wearcast"), run.site.settings.model_dump_json())
+        seen = [_sight(run, file, known, settings_digest) for file in list_inbox(run.site.inbox)]
+        digests = {
+            (one.version.file, one.signature): one.version.content_digest for one in seen if one.version.content_digest
+        }
+        if digests != known:
+            loads.remember_digests(db, digests)
+        due = set(loads.needing_a_read(db, [one.version for one in seen]))
+    return list(_batches([one for one in seen if one.version in due]))
+
+
+def load(run: Run, batch: list[Arrival]) -> list[Arrival]:
+    """Parse each file. One that changed meanwhile is still being written, and is left for the next run."""
+    from ..intake.reader import read_file
+
+    loaded = []
+    for arrival in batch:
+        name = arrival.version.file
+        run.progress.step(f"Reading {name}")
+        if not arrival.readings:
+            try:
+                readings = _patiently(read_file, arrival.path, name, run.site.settings.files)
+                if _signature(arrival.path) != arrival.signature:
+                    run.progress.tell(f"{name} is still being written; it is left for the next run.")
+                    continue
+                arrival = replace(arrival, readings=tuple(readings))
+            except OSError as error:
+                arrival = _unopened(arrival, error)
+        loaded.append(arrival)
+    return loaded
+
+
+def validate(run: Run, batch: list[Arrival]) -> list[Arrival]:
+    if not batch:
+        return []
+    from ..schemas import validation  # Pandera is slow to import, and many runs have no new file.
+
+    run.progress.step("Validating")
+    return [replace(arrival, readings=tuple(map(validation.validate, arrival.readings))) for arrival in batch]
+
+
+def store(run: Run, batch: list[Arrival]) -> None:
+    with working(run.site.database) as db:
+        for arrival in batch:
+            run.progress.step(f"Storing {arrival.version.file}")
+            loads.store_file(db, run.run_id, runs.now(), arrival.version, arrival.readings)
+
+
+def _sight(run: Run, file: InboxFile, known: dict[tuple[str, str], str], settings_digest: str) -> Arrival:
+    rules = rules_for(file.name, run.site.settings.files)
+    rules_digest = digest(*(rule.model_dump_json(exclude={"pattern"}, exclude_defaults=True) for rule in rules))
+    unread = FileVersion(file.name, None, rules_digest, settings_digest)
+    try:
+        signature = _patiently(_signature, file.path)
+        content = known.get((file.name, signature)) or _patiently(_content_digest, file.path)
+        return Arrival(file.path, replace(unread, content_digest=content), file.path.stat().st_size, signature)
+    except OSError as error:
+        # A passing fault on a file that was read before must not make it a new version when it comes back.
+        earlier = next((content for (name, _), content in known.items() if name == file.name), None)
+        if earlier:
+            run.progress.tell(f"{file.name} cannot be opened now ({error.strerror}); what was loaded from it stands.")
+            return Arrival(file.path, replace(unread, content_digest=earlier))
+        return _unopened(Arrival(file.path, unread), error)
+
+
+def _unopened(arrival: Arrival, error: OSError) -> Arrival:
+    """Recorded without a digest, so that it is tried again as soon as it opens."""
+    refusal = f"The file cannot be opened ({error.strerror or error}). Check its permissions; each run tries it again."
+    return replace(
+        arrival, version=replace(arrival.version, content_digest=None), readings=(Reading(None, refusal=refusal),)
+    )
+
+
+def _signature(path: Path) -> str:
+    status = path.stat()
+    return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
+
+
+def _content_digest(path: Path) -> str:
+    if not path.is_file():
+        raise OSError("it is not a regular file")
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _patiently(action: Callable[..., T], *arguments: object) -> T:
+    for pause in RETRY_SECONDS:
+        try:
+            return action(*arguments)
+        except OSError:
+            time.sleep(pause)
+    return action(*arguments)
+
+
+def _batches(arrivals: list[Arrival]) -> Iterator[list[Arrival]]:
+    """At least one, so that every run shows every stage."""
+    batch, size = [], 0
+    for arrival in arrivals:
+        if batch and size + arrival.size > BATCH_BYTES:
+            yield batch
+            batch, size = [], 0
+        batch.append(arrival)
+        size += arrival.size
+    yield batch

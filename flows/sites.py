@@ -1,0 +1,40 @@
+"""Makes a new site, empty or from an example."""
+
+import shutil
+from importlib import resources
+from pathlib import Path
+
+from ..intake.templates import write_templates
+from ..schemas.errors import UsageError
+from ..schemas.inputs import DATASETS
+from ..schemas.settings_file import settings_template
+from ..schemas.site import SETTINGS_FILE, Site
+
+EXAMPLES = ("oilfield", "railway")
+
+
+def make_site(folder: Path, example: str | None = None) -> Site:
+    """Never overwrites a file: a folder that already has an inbox keeps it as it is."""
+    if example is not None and example not in EXAMPLES:
+        raise UsageError(f"There is no example {example}. Choose {' or '.join(EXAMPLES)}.")
+    if folder.exists() and not folder.is_dir():
+        raise UsageError(f"{folder} is a file. Name a folder for the site.")
+    if (folder / SETTINGS_FILE).exists():
+        raise UsageError(f"{folder} is already a site. Run it with: wearcast run {folder}")
+    if example and any(path.is_file() for path in (folder / "inbox").rglob("*")):
+        raise UsageError(f"{folder} has files in its inbox, which the example's must not join. Name another folder.")
+    for dataset in DATASETS:
+        (folder / "inbox" / dataset).mkdir(parents=True, exist_ok=True)
+    if not (folder / "templates").exists():
+        write_templates(folder / "templates")
+    settings = settings_template()
+    if example:
+        source = Path(str(resources.files("wearcast.examples"))) / example
+        for path in sorted(source.glob("inbox/*/*.csv")) + sorted(source.glob("*.md")):
+            if not (target := folder / path.relative_to(source)).exists():
+                shutil.copyfile(path, target)
+        own = (source / "planning.toml").read_text(encoding="utf-8")
+        settings = "".join(line for line in settings.splitlines(keepends=True) if not line.startswith("# as_of "))
+        settings = settings.replace("[planning]\n", f"[planning]\n{own}", 1)
+    (folder / SETTINGS_FILE).write_text(settings, encoding="utf-8")
+    return Site.open(folder)

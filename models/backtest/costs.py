@@ -1,0 +1,45 @@
+"""Did each of the next four quarters' costs stay under the upper edge of its band?"""
+
+import pandas as pd
+
+from ..costs.quarters import quarterly_costs
+from ..forecaster import Context, Frames
+from .question import Question, month_ends
+from .scores import pinball
+
+QUARTERS_AHEAD = 4
+LEAST_QUARTERS = 7
+
+
+def _ends_on(frames: Frames, context: Context) -> pd.Timestamp:
+    """Quarters after the site's last cost are unrecorded, not free."""
+    return min(context.as_of, frames["costs"]["incurred_on"].max() + pd.offsets.QuarterEnd(0))
+
+
+def _dates(frames: Frames, context: Context) -> list[pd.Timestamp]:
+    first = frames["costs"]["incurred_on"].min() + pd.DateOffset(months=3 * (LEAST_QUARTERS - 1))
+    last = _ends_on(frames, context) - pd.Timedelta(days=90)
+    return month_ends(first, last, context.settings.backtest.dates, months=3)
+
+
+def _cases(rows: pd.DataFrame, frames: Frames, context: Context) -> pd.DataFrame:
+    quarters = quarterly_costs(frames["costs"], _ends_on(frames, context))[["asset_id", "period_end", "amount"]]
+    size = quarters["amount"].abs().groupby(quarters["asset_id"])
+    usual = quarters[["asset_id"]].assign(
+        replayed_on=quarters["period_end"], usual=size.cumsum() / (size.cumcount() + 1)
+    )
+    rows = rows[(rows["periods_ahead"] <= QUARTERS_AHEAD) & rows["upper_value"].notna() & (rows["status"] != "stale")]
+    rows = rows.merge(quarters, on=["asset_id", "period_end"]).merge(
+        usual[usual["usual"] > 0], on=["asset_id", "replayed_on"]
+    )
+    promised = (1 + context.settings.planning.confidence) / 2
+    return rows[["method", "replayed_on"]].assign(
+        subject=rows["asset_id"],
+        cluster=rows.groupby(["asset_id", rows["period_end"].dt.year]).ngroup(),
+        promised=promised,
+        held=rows["amount"] <= rows["upper_value"],
+        loss=pinball(rows["upper_value"], rows["amount"], promised) / rows["usual"],
+    )
+
+
+OPERATING_COST = Question("operating_cost", "costs", "residual_life", "trend_bands", "calibrated", _dates, _cases)

@@ -1,0 +1,89 @@
+"""Did the required quantity cover the failures, or the issues, that followed?
+
+A case counts only if its whole horizon lies inside the records, whatever happened in it. Counting an unfinished
+horizon would flatter every method, and counting it only when already exceeded would damn them.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..days import Floats, day_number, day_numbers
+from ..forecaster import Context, Frames
+from ..terms import part_terms
+from .question import Question, month_ends
+from .scores import pinball
+
+LEAST_HISTORY = pd.Timedelta(days=180)
+
+
+@dataclass(frozen=True)
+class _History:
+    events: pd.DataFrame
+    """part_id, day and quantity."""
+    starts_on: pd.Timestamp
+    ends_on: pd.Timestamp
+
+
+def _failures(frames: Frames, as_of: pd.Timestamp) -> _History:
+    runs = frames["shutdowns"]
+    failed = runs[runs["outcome"] == "failure"]
+    events = pd.DataFrame({"part_id": failed["part_id"], "day": day_numbers(failed["stopped_on"]), "quantity": 1.0})
+    watched_from = runs[["started_on", "observed_from"]].max(axis=1)
+    return _History(events, watched_from.min(), runs["stopped_on"].fillna(as_of).max())
+
+
+def _issues(frames: Frames, as_of: pd.Timestamp) -> _History:
+    issues = frames["consumption"]
+    events = issues[["part_id", "quantity"]].assign(day=day_numbers(issues["issued_on"]))
+    last_month_end = issues["issued_on"].max() + pd.offsets.MonthEnd(0)
+    return _History(events, issues["issued_on"].min().replace(day=1), min(as_of, last_month_end))
+
+
+def _totals_by(events: pd.DataFrame, part_ids: pd.Series, days: Floats) -> Floats:
+    """Each part's demand up to and including its day."""
+    events = events.sort_values("day", kind="stable")
+    events = events.assign(total=events.groupby("part_id")["quantity"].cumsum())
+    asked = pd.DataFrame({"part_id": part_ids.array, "day": days}).reset_index().sort_values("day")
+    found = pd.merge_asof(asked, events, on="day", by="part_id").sort_values("index")
+    return found["total"].fillna(0.0).to_numpy()
+
+
+def _question(
+    name: str, dataset: str, recommended: str, history_of: Callable[[Frames, pd.Timestamp], _History]
+) -> Question:
+    def dates(frames: Frames, context: Context) -> list[pd.Timestamp]:
+        history = history_of(frames, context.as_of)
+        terms = part_terms(frames[dataset]["part_id"].drop_duplicates(), frames["parts"], context.settings.planning)
+        last = history.ends_on - pd.Timedelta(days=int(terms["horizon_days"].median()))
+        return month_ends(history.starts_on + LEAST_HISTORY, last, context.settings.backtest.dates)
+
+    def cases(rows: pd.DataFrame, frames: Frames, context: Context) -> pd.DataFrame:
+        history = history_of(frames, context.as_of)
+        is_over = day_numbers(rows["replayed_on"]) + rows["horizon_days"] <= day_number(history.ends_on)
+        # With no unit in service and nothing required, nothing was promised.
+        is_idle = (rows["units_in_service"] == 0) & (rows["required_quantity"] == 0)
+        rows = rows[is_over & rows["required_quantity"].notna() & ~is_idle]
+        day, horizon, required = day_numbers(rows["replayed_on"]), rows["horizon_days"], rows["required_quantity"]
+        before = _totals_by(history.events, rows["part_id"], day)
+        by_the_end = _totals_by(history.events, rows["part_id"], day + horizon.to_numpy())
+        actual = pd.Series(by_the_end - before, rows.index).clip(lower=0).round(9)
+        usual = horizon * np.maximum(before, 0) / (day - day_number(history.starts_on) + 1)
+        block = (day_number(history.ends_on) - day) // horizon
+        return rows[["method", "replayed_on"]].assign(
+            subject=rows["part_id"],
+            cluster=rows.groupby(["part_id", block]).ngroup(),
+            promised=rows["service_level"].fillna(context.settings.planning.service_level),
+            held=actual <= required,
+            loss=lambda found: pinball(required, actual, found["promised"]) / (usual + 1),
+            shortage=(actual - required).clip(lower=0),
+            leftover=(required - actual).clip(lower=0),
+        )
+
+    return Question(name, dataset, "demand_forecasts", "demand_forecasts", recommended, dates, cases)
+
+
+FAILURES = _question("failures", "shutdowns", "renewal", _failures)
+CONSUMPTION = _question("consumption", "consumption", "intermittent", _issues)

@@ -1,0 +1,95 @@
+"""Did the asset last its guaranteed life?
+
+Early failures show first, so judging whatever is known by now would damn every method. A case is judged only if
+its guarantee ended inside the records, which is settled before the outcome. A series that was renewed or dropped
+before then, short of its limit, hands its weight to those watched longer, as in Kaplan and Meier's estimate.
+"""
+
+import numpy as np
+import pandas as pd
+
+from ...schemas.inputs import MEASURED
+from ..days import Floats, dates_of, day_number, day_numbers
+from ..forecaster import Context, Frames
+from ..wear.outcomes import wear_outcomes
+from .question import Question, month_ends
+from .scores import pinball
+
+LEAST_HISTORY = pd.Timedelta(days=90)
+_SERIES = ["asset_id", "parameter"]
+
+
+def censoring_weights(time: Floats, is_lost: np.ndarray) -> Floats:
+    """Each lost case passes its weight in equal shares to the cases watched longer.
+
+    The last of them has no one to pass it to and keeps it, so it counts as having lasted.
+    """
+    order = np.lexsort((is_lost, time))
+    later = np.arange(len(time))[::-1]
+    passes = is_lost[order] & (later > 0)
+    growth = np.where(passes, 1 + 1 / np.maximum(later, 1), 1.0)
+    weights = np.empty(len(time))
+    weights[order] = np.where(passes, 0.0, np.cumprod(growth))
+    return weights
+
+
+def _watched_until(readings: pd.DataFrame) -> float:
+    """The day by which nearly every series still watched has a later reading."""
+    days = day_numbers(readings["measured_on"])
+    gaps = np.diff(days)[readings.duplicated(_SERIES).to_numpy()[1:]]
+    return float(days.max() - (np.quantile(gaps, 0.9) if len(gaps) else 0))
+
+
+def _dates(frames: Frames, context: Context) -> list[pd.Timestamp]:
+    readings = frames["measurements"]
+    last = pd.Timestamp(dates_of(np.array([_watched_until(readings) - 1]))[0])
+    return month_ends(readings["measured_on"].min() + LEAST_HISTORY, last, context.settings.backtest.dates)
+
+
+def _cases(rows: pd.DataFrame, frames: Frames, context: Context) -> pd.DataFrame:
+    rows = rows[(rows["scenario"] == MEASURED) & (rows["status"] == "ok") & rows["guaranteed_days"].notna()]
+    rows = rows.drop_duplicates([*_SERIES, "method", "last_measured_on"])
+    lives = wear_outcomes(frames, context).reset_index(names="cluster")
+    lives = lives.assign(day=day_numbers(lives["life_started_on"]), last_day=day_numbers(lives["last_measured_on"]))
+    rows = pd.merge_asof(
+        rows.assign(day=day_numbers(rows["last_measured_on"])).sort_values("day"),
+        lives[[*_SERIES, "cluster", "day", "last_day", "crossed_day"]].sort_values("day"),
+        on="day",
+        by=_SERIES,
+    )
+    # All in days from the last reading that the forecast saw.
+    rows = rows.assign(
+        guaranteed=rows["guaranteed_days"] + day_numbers(rows["replayed_on"]) - rows["day"],
+        lasted=rows["crossed_day"].fillna(rows["last_day"]) - rows["day"],
+        window=min(_watched_until(frames["measurements"]), day_number(context.as_of)) - rows["day"],
+    )
+    rows = rows[(rows["window"] > 0) & ~(rows["crossed_day"] <= rows["day"])]
+    judged = [_judged(one, context.settings.planning.confidence) for _, one in rows.groupby("method")]
+    return pd.concat(judged) if judged else pd.DataFrame()
+
+
+def _judged(rows: pd.DataFrame, confidence: float) -> pd.DataFrame:
+    guaranteed, lasted, window = rows["guaranteed"], rows["lasted"], rows["window"]
+    is_open = rows["crossed_day"].isna()
+
+    def weights(until: pd.Series) -> pd.Series:
+        share = (lasted / until.clip(lower=1e-9)).clip(upper=1)[until.index]
+        is_lost = (is_open & (lasted < until.reindex(rows.index)))[until.index]
+        found = censoring_weights(share.to_numpy(), is_lost.to_numpy()) if not is_lost.all() else 0.0
+        return pd.Series(found, until.index).reindex(rows.index, fill_value=0.0)
+
+    # Life and bound are both cut off at the end of the records, which keeps the loss proper.
+    life = lasted.mask(is_open, np.inf).clip(upper=window)
+    return rows[["method", "replayed_on", "cluster"]].assign(
+        subject=rows.groupby(_SERIES).ngroup(),
+        promised=confidence,
+        held=is_open | (lasted >= guaranteed),
+        held_weight=weights(guaranteed[guaranteed <= window]),
+        loss=pinball(guaranteed.clip(upper=window), life, 1 - confidence) / window,
+        loss_weight=weights(window),
+    )
+
+
+RESIDUAL_LIFE = Question(
+    "residual_life", "measurements", "residual_life", "residual_life", "calibrated", _dates, _cases
+)

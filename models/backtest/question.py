@@ -1,0 +1,31 @@
+"""What a backtest asks of each kind of record."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..forecaster import Context, Frames
+
+
+@dataclass(frozen=True)
+class Question:
+    name: str
+    dataset: str
+    answers: str
+    """The forecasters replayed are those that read `dataset` first and answer in this table."""
+    table: str
+    """The result table that holds the bounds."""
+    recommended: str
+    dates: Callable[[Frames, Context], list[pd.Timestamp]]
+    """The dates to replay. They depend on the span of the records, never on what happened."""
+    cases: Callable[[pd.DataFrame, Frames, Context], pd.DataFrame]
+    """From the replayed rows, which have `replayed_on`, and the whole history: the cases that `scores` takes."""
+
+
+def month_ends(first: pd.Timestamp, last: pd.Timestamp, most: int, months: int = 1) -> list[pd.Timestamp]:
+    """Up to `most` ends of months (or of quarters), evenly spread and ending with the latest."""
+    ends = pd.date_range(first, last, freq="QE" if months == 3 else "ME", unit="s")
+    picked = np.unique(np.linspace(len(ends) - 1, 0, min(most, len(ends))).round().astype(int))
+    return list(ends[picked])

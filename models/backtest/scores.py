@@ -1,0 +1,71 @@
+"""From cases to one score per method.
+
+A case has `method`, `replayed_on`, `subject`, `promised` (the level of its bound), `held`, `loss`, and a
+`cluster`: cases that share most of an outcome, such as overlapping horizons of one part, have the same one.
+It may have `held_weight` and `loss_weight` (none: it cannot be judged), and for orders `shortage` and `leftover`.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import betaincinv
+
+INTERVAL = 0.95
+FEW_CLUSTERS = 20
+
+
+def pinball(bound: pd.Series, actual: pd.Series, level: pd.Series | float) -> pd.Series:
+    """The loss that the true quantile at `level` minimises."""
+    miss = actual - bound
+    return miss * level - miss.clip(upper=0)
+
+
+def rate_interval(rate: float, trials: float) -> tuple[float, float]:
+    """Clopper and Pearson's interval, for a count that need not be whole."""
+    held, missed, tail = rate * trials, (1 - rate) * trials, (1 - INTERVAL) / 2
+    lower = betaincinv(held, missed + 1, tail) if held > 0 else 0.0
+    upper = betaincinv(held + 1, missed, 1 - tail) if missed > 1e-9 else 1.0
+    return float(lower), float(upper)
+
+
+def scores(cases: pd.DataFrame, methods: Sequence[str]) -> pd.DataFrame:
+    by_method = dict(iter(cases.groupby("method"))) if len(cases) else {}
+    return pd.DataFrame([{"method": method, **_score(by_method.get(method))} for method in methods])
+
+
+def _score(cases: pd.DataFrame | None) -> dict[str, Any]:
+    if cases is not None and "held_weight" not in cases:
+        cases = cases.assign(held_weight=1.0, loss_weight=1.0)
+    if cases is None or (judged := cases[cases["held_weight"] > 0]).empty:
+        note = "No past forecast has an outcome that is known yet; the history is too short for a replay."
+        return {"cases": 0, "subjects": 0, "is_broken": False, "status": "too_few_data", "note": note}
+    rate = float(np.average(judged["held"], weights=judged["held_weight"]))
+    # Each cluster counts as one trial, as if its cases stood or fell together; the interval errs on the wide side.
+    trials = judged["cluster"].nunique()
+    lower, upper = rate_interval(rate, trials)
+    promised = round(float(judged["promised"].mean()), 10)
+    has_loss = cases["loss_weight"] > 0
+    score = {
+        "cases": len(judged),
+        "subjects": judged["subject"].nunique(),
+        "promised_rate": promised,
+        "held_rate": rate,
+        "held_lower": lower,
+        "held_upper": upper,
+        "is_broken": upper < promised,
+        "loss": np.average(cases["loss"][has_loss], weights=cases["loss_weight"][has_loss])
+        if has_loss.any()
+        else np.nan,
+        "first_replay_on": judged["replayed_on"].min(),
+        "last_replay_on": judged["replayed_on"].max(),
+        "status": "ok",
+    }
+    if "shortage" in judged:
+        score |= {"shortage_quantity": judged["shortage"].mean(), "leftover_quantity": judged["leftover"].mean()}
+    if upper < promised:
+        score["note"] = f"The bound promised {promised:.0%} and held in {rate:.0%} of {len(judged):,} cases."
+    elif trials < FEW_CLUSTERS:
+        score["note"] = f"The rate is rough; independent outcomes behind it: {trials}."
+    return score

@@ -1,0 +1,116 @@
+"""Cuts a forecaster's work into chunks of subjects, and keeps one bad subject from sinking the rest."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..schemas.catalog import RESULTS
+from ..schemas.inputs import COST_PARAMETER, MEASURED
+from .forecaster import Context, Forecaster, Frames
+
+CHUNK_SUBJECTS = 5_000
+CHUNK_ROWS = 150_000
+MOST_FAILURES = 16
+"""With more failing subjects than this in one chunk, the method is at fault, and the run must fail."""
+
+Tables = dict[str, pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """All that a worker needs; it has no access to the site."""
+
+    forecaster: Forecaster
+    frames: Frames
+    context: Context
+    learned: Any
+
+
+def chunks_of(forecaster: Forecaster, frames: Frames, context: Context) -> Iterator[Chunk]:
+    """Learn from the whole site, then hand out its subjects in order."""
+    frames = {name: frames[name] for name in forecaster.reads}
+    subjects = frames[forecaster.reads[0]][forecaster.subject]
+    if len(subjects):
+        learned = forecaster.learn(frames, context) if forecaster.learn else None
+        for piece in _split(frames, forecaster.subject, _cuts(subjects)):
+            yield Chunk(forecaster, piece, context, learned)
+
+
+def forecast_chunk(chunk: Chunk) -> Tables:
+    """The chunk's results. If it raises, halve it until the subjects at fault are found, and mark only those."""
+    forecaster, results, failures = chunk.forecaster, [], 0
+    waiting = [chunk.frames]
+    while waiting:
+        frames = waiting.pop()
+        try:
+            results.append(forecaster.forecast(frames, chunk.context, chunk.learned))
+        except MemoryError:
+            raise
+        except Exception as error:
+            subjects = sorted(frames[forecaster.reads[0]][forecaster.subject].unique())
+            if len(subjects) > 1:
+                waiting += reversed(list(_split(frames, forecaster.subject, [subjects[len(subjects) // 2]])))
+                continue
+            failures += 1
+            if failures > MOST_FAILURES:
+                raise
+            results.append(_failed(forecaster, frames, error))
+    return results[0] if len(results) == 1 else joined(results)
+
+
+def joined(results: Sequence[Tables]) -> Tables:
+    names = dict.fromkeys(name for tables in results for name, frame in tables.items() if len(frame))
+    return {
+        name: pd.concat([tables[name] for tables in results if len(tables.get(name, ()))], ignore_index=True)
+        for name in names
+    }
+
+
+def _cuts(subjects: pd.Series) -> list[str]:
+    """The first subject of each chunk after the first.
+
+    Within the range of allowed sizes, a cut falls on the subject with the least hash. New rows therefore seldom
+    move a cut, and the chunks that they do not touch are found in the cache.
+    """
+    rows = subjects.value_counts(sort=False).sort_index()
+    filled = np.cumsum(np.maximum(rows.to_numpy() / CHUNK_ROWS, 1 / CHUNK_SUBJECTS))
+    hashes = pd.util.hash_array(rows.index.to_numpy(object), categorize=False)
+    cuts, start = [], 0
+    while start < len(rows) - 1 and filled[-1] - (done := filled[start - 1] if start else 0.0) > 1.001:
+        first, last = np.searchsorted(filled, [done + 0.6, done + 1]).clip(start + 1, len(rows) - 1)
+        start = first + np.argmin(hashes[first : last + 1])
+        cuts.append(rows.index[start])
+    return cuts
+
+
+def _split(frames: Frames, subject: str, cuts: list[str]) -> Iterator[Frames]:
+    if not cuts:
+        yield frames
+        return
+    numbers = {name: _chunk_numbers(frame[subject], cuts) for name, frame in frames.items() if subject in frame}
+    for number in range(len(cuts) + 1):
+        yield {
+            name: frame[(numbers[name] == number) | (numbers[name] < 0)].reset_index(drop=True)
+            if name in numbers
+            else frame
+            for name, frame in frames.items()
+        }
+
+
+def _chunk_numbers(subjects: pd.Series, cuts: list[str]) -> np.ndarray:
+    """Each row's chunk; -1 for a row without a subject, which belongs to all."""
+    codes, names = pd.factorize(subjects)
+    return np.append(np.searchsorted(np.array(cuts, object), names.to_numpy(object), side="right"), -1)[codes]
+
+
+def _failed(forecaster: Forecaster, frames: Frames, error: Exception) -> Tables:
+    key, records = RESULTS[forecaster.answers].key, frames[forecaster.reads[0]]
+    rows = records[[name for name in key if name in records]].drop_duplicates()
+    implied = {"parameter": COST_PARAMETER, "scenario": MEASURED}
+    rows = rows.assign(**{name: value for name, value in implied.items() if name in key and name not in rows})
+    note = f"The method could not be computed from these records ({type(error).__name__}: {error})."
+    failed = [rows.assign(method=method, status="failed", note=note) for method in forecaster.methods]
+    return {forecaster.answers: pd.concat(failed, ignore_index=True)}

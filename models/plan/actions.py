@@ -1,0 +1,51 @@
+"""When to inspect, renew and order for each asset that is heading for a limit."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from ..days import dates_of, day_number, day_numbers
+from ..forecaster import Context
+from ..terms import part_terms
+from ..wear.limits import limits_of
+
+_CARRIED = ["asset_id", "parameter", "last_measured_on", "last_value", "limit_value", "limit_probability"]
+
+
+def with_limits(lives: pd.DataFrame, limits: pd.DataFrame) -> pd.DataFrame:
+    """The recommended lives, each with the `part_id`, `quantity` and `severity` of the limit that it meets first."""
+    lives = lives[lives["is_recommended"]].reset_index(drop=True)
+    columns = ["part_id", "quantity", "severity"]
+    upper, lower = (limits_of(lives, limits, side)[columns].set_axis(lives.index) for side in ("upper", "lower"))
+    met = upper.mask(lives["direction"] == "lower", lower, axis=0)
+    return lives.join(met.assign(quantity=met["quantity"].fillna(1.0).where(met["part_id"].notna())))
+
+
+def safe_lead_days(terms: pd.DataFrame, confidence: float) -> np.ndarray:
+    """The lead time that is not exceeded at `confidence`, taking it as normal, in whole days."""
+    days = terms["lead_time_days"] + ndtri(confidence) * terms["lead_time_sd_days"].fillna(0.0)
+    return np.ceil(days.to_numpy() - 1e-9)
+
+
+def asset_actions(lives: pd.DataFrame, parts: pd.DataFrame, context: Context) -> pd.DataFrame:
+    """`act_by` ends the guaranteed life, and `order_by` is one safe lead time earlier. Past dates stay as they are."""
+    planning, today = context.settings.planning, day_number(context.as_of)
+    lives = lives[lives["guaranteed_days"].notna() | (lives["status"] == "past_limit")]
+    is_past = (lives["status"] == "past_limit").to_numpy()
+    act_by = today + np.floor(lives["guaranteed_days"].to_numpy())
+    act_by = np.where(is_past, np.fmin(act_by, day_numbers(lives["last_measured_on"])), act_by)
+    inspect_by = act_by - planning.inspect_ahead_days
+    # An answer from old readings needs a new one before anything else.
+    inspect_by = np.where(lives["status"] == "stale", np.minimum(inspect_by, today), inspect_by)
+    lead_days = safe_lead_days(part_terms(lives["part_id"], parts, planning), planning.confidence)
+    order_by = np.where(lives["part_id"].notna(), act_by - lead_days, np.nan)
+    late = [is_past | (act_by < today), inspect_by < today, order_by < today]
+    actions = lives[[*_CARRIED, "part_id", "quantity", "method", "status", "note"]].assign(
+        act_by=dates_of(act_by),
+        inspect_by=dates_of(inspect_by),
+        order_by=dates_of(order_by),
+        is_overdue=np.any(late, axis=0),
+        overdue=pd.Series(np.select(late, ["act", "inspect", "order"], ""), lives.index, "str").replace("", np.nan),
+        expected_on=dates_of(today + lives["expected_days"].to_numpy()),
+    )
+    return actions.sort_values(["act_by", "asset_id", "parameter"], ignore_index=True)

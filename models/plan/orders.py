@@ -1,0 +1,123 @@
+"""The order plan: each part's requirement, less its stock, in whole packs, with a date and a cost."""
+
+import numpy as np
+import pandas as pd
+
+from ..days import Floats, dates_of, day_number
+from ..forecaster import Context, Frames
+from ..terms import part_terms
+from .actions import safe_lead_days
+
+try:
+    from .budget import share_budget
+except ImportError:
+
+    def share_budget(p, *_):
+        return pd.DataFrame(
+            {"order_quantity": p.needed_quantity, "shortage_probability": np.nan, "expected_shortage": np.nan}
+        ), pd.DataFrame({"spend": [0.0]})
+
+
+from .needs import KINDS
+from .reasons import reasons
+
+_FORECAST = ["method", "status", "note", "expected_quantity", "required_quantity", "issue_size", "events"]
+_NO_RECORDS = "There are no failure records, consumption, expert life, limit or pool to forecast this part from."
+_SLACK = 1e-9
+"""Keeps a sum such as 0.1 + 0.2 from being rounded up to one pack more."""
+
+
+def order_plan(
+    inputs: Frames, forecasts: pd.DataFrame, curves: pd.DataFrame, needs: pd.DataFrame, context: Context
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The plan with its working columns, most urgent first, and the curve of money against service."""
+    planning = context.settings.planning
+    plan = _gathered(inputs, forecasts, needs, context)
+    fixed = plan[[f"{kind}_quantity" for kind in KINDS]].sum(axis=1)
+    plan["stock"] = plan["on_hand"].fillna(0.0) + plan["on_order"].fillna(0.0)
+    plan["required_quantity"] = plan["forecast_quantity"] + fixed
+    plan["needed_quantity"] = in_packs(plan["required_quantity"] - plan["stock"], plan["min_order"], plan["pack_size"])
+
+    shared = plan[["needed_quantity", "unit_price", "pack_size", "min_order", "criticality", "issue_size"]].assign(
+        position=plan["stock"] - fixed, overdue_quantity=(plan["overdue_quantity"] - plan["stock"]).clip(lower=0)
+    )
+    is_chosen = curves["method"].to_numpy() == plan["method"].reindex(curves["part_id"]).to_numpy()
+    funded, curve = share_budget(shared.reset_index(), curves[is_chosen], planning.budget, planning.service_floor)
+    plan = plan.join(funded[["order_quantity", "shortage_probability", "expected_shortage"]].set_axis(plan.index))
+
+    is_wanted = (plan["needed_quantity"] > 0) | (plan["order_quantity"] > 0)
+    due_days = np.minimum(_due_days(plan, needs, planning.confidence), planning.order_period_days)
+    plan = plan.assign(
+        unfunded_quantity=(plan["needed_quantity"] - plan["order_quantity"]).clip(lower=0),
+        order_cost=plan["order_quantity"] * plan["unit_price"],
+        order_by=dates_of(np.where(is_wanted, day_number(context.as_of) + due_days, np.nan)),
+        is_overdue=is_wanted & (due_days < 0),
+    )
+    plan = plan.assign(reason=reasons(plan)).fillna({"on_hand": 0.0, "on_order": 0.0}).reset_index()
+    return plan.sort_values(
+        ["order_by", "order_cost", "part_id"], ascending=[True, False, True], ignore_index=True
+    ), curve
+
+
+def in_packs(quantity: pd.Series, min_order: pd.Series, pack_size: pd.Series) -> pd.Series:
+    """The least order that covers the quantity; none when it is not positive."""
+    pack_size = pack_size.fillna(1.0)
+    packs = np.ceil(quantity.clip(lower=min_order.fillna(0.0)) / pack_size - _SLACK)
+    return (pack_size * packs).round(9).where(quantity > _SLACK, 0.0)
+
+
+def _gathered(inputs: Frames, forecasts: pd.DataFrame, needs: pd.DataFrame, context: Context) -> pd.DataFrame:
+    """Every part that any record names, with its terms, its recommended forecast and its fixed needs."""
+    wear_parts, pools = inputs["limits"]["part_id"], inputs["repair_pools"]
+    named = pd.concat([inputs["parts"]["part_id"], forecasts["part_id"], wear_parts, pools["part_id"]])
+    plan = part_terms(named.dropna().drop_duplicates().sort_values(), inputs["parts"], context.settings.planning)
+    chosen = forecasts.loc[forecasts["is_recommended"]].set_index("part_id")[_FORECAST].reindex(plan.index)
+    plan = plan.join(chosen.rename(columns={"required_quantity": "forecast_quantity"}))
+
+    def by_part(rows: pd.DataFrame, how: str = "sum") -> pd.Series:
+        return rows.groupby("part_id")["quantity"].agg(how).reindex(plan.index, fill_value=0.0)
+
+    seen_in = forecasts[forecasts["method"].isin(["renewal", "intermittent"]) & (forecasts["events"] > 0)]
+    pool_price = pools.groupby("part_id")["spare_price"].max().reindex(plan.index)
+    source = pd.Series("none", plan.index).mask(plan.index.isin(pools["part_id"]), "repair_pool")
+    source = source.mask(plan.index.isin(wear_parts), "asset_limits")
+    is_unknown = plan["method"].isna() & (source == "none")
+    return plan.assign(
+        **{f"{kind}_quantity": by_part(needs[needs["kind"] == kind]) for kind in KINDS},
+        renewal_assets=by_part(needs[needs["kind"] == "renewal"], "size"),
+        overdue_quantity=by_part(needs[needs["is_overdue"]]),
+        has_forecast=plan["forecast_quantity"].notna(),
+        forecast_quantity=plan["forecast_quantity"].fillna(0.0),
+        has_both_records=seen_in["part_id"].value_counts().reindex(plan.index, fill_value=0) > 1,
+        has_pool_price=plan["unit_price"].isna() & pool_price.notna(),
+        unit_price=plan["unit_price"].fillna(pool_price),
+        method=plan["method"].fillna(source),
+        status=plan["status"].fillna("ok").mask(is_unknown, "too_few_data"),
+        note=plan["note"].mask(is_unknown, _NO_RECORDS),
+    )
+
+
+def _due_days(plan: pd.DataFrame, needs: pd.DataFrame, confidence: float) -> Floats:
+    """Days until stock no longer covers the fixed needs due by then, plus forecast demand until a delivery.
+
+    Only a fixed need has a date of its own, so only it can make an order overdue.
+    """
+    lead_days = safe_lead_days(plan, confidence)
+    part = np.concatenate([np.arange(len(plan)), plan.index.get_indexer(pd.Index(needs["part_id"]))])
+    taken = np.concatenate([np.zeros(len(plan)), needs.groupby("part_id")["quantity"].cumsum()])
+    taken_by = np.concatenate([np.zeros(len(plan)), needs["due_days"]])
+    left = plan["stock"].to_numpy()[part] - taken
+    runs_low = np.maximum(_lasts_days(plan.iloc[part], np.maximum(left, 0)) - lead_days[part], 0)
+    due = np.full(len(plan), np.inf)
+    np.minimum.at(due, part, np.where(left < -_SLACK, taken_by, np.maximum(taken_by, runs_low)))
+    return np.floor(due)
+
+
+def _lasts_days(plan: pd.DataFrame, stock: Floats) -> Floats:
+    """How long the stock meets the service level, if mean demand grows with time and the margin with its root."""
+    required = plan["forecast_quantity"].to_numpy()
+    mean = np.fmin(plan["expected_quantity"].to_numpy(), required)
+    margin = required - mean
+    spread = margin + np.sqrt(margin**2 + 4 * mean * stock)
+    root_share = np.divide(2 * stock, spread, out=np.zeros_like(stock), where=spread > 0)
+    return np.where(stock >= required, np.inf, plan["horizon_days"].to_numpy() * root_share**2)

@@ -1,0 +1,36 @@
+"""Every published table."""
+
+from dataclasses import replace
+
+from . import answers, experts, ledger, lives, plan, pools, stock, wear
+from .inputs import DATASETS
+from .table import Table
+
+RESULTS = {
+    table.name: table for subject in (plan, answers, lives, wear, stock, experts, pools) for table in subject.TABLES
+}
+
+
+def _copy(source: str, name: str, grain: str) -> Table:
+    return replace(RESULTS[source], name=name, grain=grain, key=("run_id", *RESULTS[source].key))
+
+
+HISTORY = {
+    source: _copy(source, f"{source}_history", f"One row of `{source}` in one of the latest runs, this one included.")
+    for source in ("order_plan", "demand_forecasts", "residual_life")
+}
+
+QUARTERLY = {
+    source: _copy(source, name, f"One {what} as a quarterly run gave it; kept for good.")
+    for source, name, what in (
+        ("order_plan", "quarterly_order_plan", "row of `order_plan`"),
+        ("residual_life", "quarterly_economic_lives", "`operating_cost` row of `residual_life`"),
+    )
+}
+
+KEPT = {table.name: table for table in (*HISTORY.values(), *QUARTERLY.values(), plan.BACKTEST_SCORES)}
+"""Results that outlive their run, and so are stored in the working database."""
+
+INPUTS = {name: replace(table, columns=(*table.columns, *ledger.SOURCE_COLUMNS)) for name, table in DATASETS.items()}
+
+PUBLISHED = RESULTS | KEPT | {table.name: table for table in ledger.TABLES} | INPUTS

@@ -1,0 +1,100 @@
+"""The record of runs, loads and rows set aside."""
+
+from .table import Column, Table
+
+RUN_KINDS = ("manual", "backtest", "retract", "nightly", "quarterly", "new_data")
+
+LOAD_ID = Column("load_id", "integer", "The load; see `loads`.")
+FILE = Column("file", "text", "The file's path inside the inbox.")
+SHEET = Column("sheet", "text", "The sheet, for a workbook.")
+DATASET = Column("dataset", "text", "The dataset that was read.")
+ROW_NUMBER = Column("row_number", "integer", "The row as an editor shows it; empty when the whole file is meant.")
+
+RUNS = Table(
+    "runs",
+    "One run of the pipeline.",
+    (
+        Column("run_id", "integer", "Counts up from 1."),
+        Column("kind", "text", "What started it.", choices=RUN_KINDS),
+        Column("as_of", "date", "The date its answers are given for."),
+        Column("started_at", "timestamp", "When it began, in UTC."),
+        Column("finished_at", "timestamp", "When it ended, in UTC."),
+        Column("status", "text", "How it ended.", choices=("running", "published", "failed", "interrupted")),
+        Column("has_backtest", "flag", "Whether it replayed the site's history."),
+        Column("files_loaded", "integer", "Files or sheets loaded since the publication before."),
+        Column("rows_loaded", "integer", "Rows that they gave."),
+        Column("files_refused", "integer", "Files or sheets that could not be read."),
+        Column("rows_rejected", "integer", "Rows set aside."),
+        Column("note", "text", "Why it failed, or what to know about it."),
+        Column("flow_run_id", "text", "Prefect's flow run, unless it ran directly."),
+        Column("version", "text", "The release of Wearcast."),
+    ),
+    key=("run_id",),
+)
+
+LOADS = Table(
+    "loads",
+    "One reading of one file, or of one sheet of a workbook.",
+    (
+        Column("load_id", "integer", "Counts up from 1; `wearcast retract` takes it."),
+        Column("run_id", "integer", "The run that read the file."),
+        FILE,
+        SHEET,
+        DATASET,
+        Column(
+            "status",
+            "text",
+            "Only the rows of a `loaded` file count. A `superseded` one was read again under other settings.",
+            choices=("loaded", "duplicate", "refused", "retracted", "superseded"),
+        ),
+        Column("rows_loaded", "integer", "Rows stored."),
+        Column("rows_rejected", "integer", "Rows set aside."),
+        Column("note", "text", "How the file was read, or why it was not."),
+        Column("loaded_at", "timestamp", "When it was read, in UTC."),
+        Column("precedence", "integer", "Of two rows with one key, that of the higher precedence counts."),
+        Column("content_digest", "text", "SHA-256 of the file."),
+        Column("rules_digest", "text", "Identifies the `[[files]]` settings that applied to it."),
+        Column("settings_digest", "text", "Identifies all settings and the release at the time."),
+    ),
+    key=("load_id",),
+)
+
+PROBLEM = (
+    ROW_NUMBER,
+    Column("column_name", "text", "The column at fault."),
+    Column("value", "text", "What the cell held."),
+    Column("reason", "text", "What is wrong, and what to do."),
+)
+
+REJECTED_ROWS = Table(
+    "rejected_rows",
+    "One fault in a row that was set aside, or one file that was refused.",
+    (
+        FILE,
+        SHEET,
+        DATASET,
+        *PROBLEM,
+        Column("is_open", "flag", "False once a newer version of the file has been read."),
+        LOAD_ID,
+        Column("run_id", "integer", "The run that set it aside."),
+    ),
+)
+
+SIMILAR_NAMES = Table(
+    "similar_names",
+    "One identifier that differs from another only in case or look-alike letters; they are kept apart.",
+    (
+        Column("column_name", "text", "The kind of identifier, such as `asset_id`."),
+        Column("name", "text", "The identifier."),
+        Column("similar_to", "text", "The one it resembles."),
+    ),
+)
+
+SOURCE_COLUMNS = (
+    FILE,
+    Column("row_number", "integer", "Its row in that file; the first, where several add up."),
+    LOAD_ID,
+)
+"""Published beside every input row."""
+
+TABLES = (RUNS, LOADS, REJECTED_ROWS, SIMILAR_NAMES)

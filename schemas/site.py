@@ -1,0 +1,51 @@
+"""A site: its folders and its settings."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from .errors import UsageError
+from .settings import Settings
+from .settings_file import read_settings
+
+SETTINGS_FILE = "wearcast.toml"
+
+
+@dataclass(frozen=True)
+class Site:
+    root: Path
+    settings: Settings
+
+    @classmethod
+    def open(cls, folder: Path | str) -> Self:
+        root = Path(folder).resolve()
+        if not (root / SETTINGS_FILE).is_file():
+            raise UsageError(
+                f"{folder} is not a site: it has no {SETTINGS_FILE}. Make one with: wearcast init {folder}"
+            )
+        return cls(root, read_settings(root / SETTINGS_FILE))
+
+    @property
+    def inbox(self) -> Path:
+        return self.root / "inbox"
+
+    @property
+    def state(self) -> Path:
+        return self.root / "state"
+
+    @property
+    def database(self) -> Path:
+        return self.state / "wearcast.duckdb"
+
+    @property
+    def cache(self) -> Path:
+        """Derived files that spare a run repeated work; safe to delete between runs."""
+        return self.state / "cache"
+
+    @property
+    def published(self) -> Path:
+        return self.root / "published"
+
+    @property
+    def warehouse(self) -> Path:
+        return self.published / "warehouse.duckdb"

@@ -1,0 +1,57 @@
+"""Declared tables between pandas, Arrow and Parquet."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ..schemas.frames import conform, empty_frame
+from ..schemas.table import Kind, Table
+
+_ARROW_TYPES: dict[Kind, pa.DataType] = {
+    "text": pa.large_string(),
+    "date": pa.date32(),
+    "timestamp": pa.timestamp("us"),
+    "number": pa.float64(),
+    "integer": pa.int64(),
+    "flag": pa.bool_(),
+}
+
+
+def to_arrow(frame: pd.DataFrame, table: Table) -> pa.Table:
+    """The frame in the table's declared types; NaN and missing columns become nulls."""
+    frame = conform(frame, table)
+    return pa.table(
+        {
+            column.name: pa.array(frame[column.name], from_pandas=True).cast(_ARROW_TYPES[column.kind])
+            for column in table.columns
+        }
+    )
+
+
+def to_frame(rows: pa.Table, table: Table) -> pd.DataFrame:
+    """Some or all of the table's columns, in the types that models expect."""
+    return conform(rows.to_pandas(date_as_object=False), table.only(rows.column_names))
+
+
+def write_parquet(frame: pd.DataFrame, table: Table, path: Path) -> None:
+    text = [column.name for column in table.columns if column.kind == "text"]
+    pq.write_table(to_arrow(frame, table), path, use_dictionary=text, write_statistics=False)  # pyright: ignore[reportArgumentType]
+    flush(path)
+
+
+def read_parquet(paths: Sequence[Path], table: Table) -> pd.DataFrame:
+    parts = []
+    for path in paths:
+        with pq.ParquetFile(path) as file:
+            parts.append(file.read(columns=table.names))
+    return to_frame(pa.concat_tables(parts), table) if parts else empty_frame(table)
+
+
+def flush(path: Path) -> None:
+    """Put a file on the disk before a rename makes it count, so that a power cut cannot leave it hollow."""
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())

@@ -1,0 +1,53 @@
+"""The rows that count now, out of every version that was loaded."""
+
+from pathlib import Path
+
+from ..schemas.catalog import INPUTS
+from ..schemas.inputs import DATASETS
+from .arrow import flush
+from .sql import Connection, literal, names
+
+
+def current_rows_sql(dataset: str, versions: str | None = None) -> str:
+    """A row per key, from the latest file that has the key. `versions` narrows the stored rows that are looked at."""
+    table = DATASETS[dataset]
+    key = names(table.key)
+    held = f"anti join held_runs using (load_id, {key})" if dataset == "shutdowns" else ""
+    live = f"""
+        select stored.*, file, precedence
+        from {versions or dataset} as stored join loads using (load_id) {held}
+        where loads.status = 'loaded'
+    """
+    if not table.adds_up:
+        return (
+            f"from ({live}) qualify row_number() over (partition by {key} order by precedence desc, load_id desc) = 1"
+        )
+    # Summed in a fixed order: a parallel sum of doubles can differ in its last digit from one run to the next.
+    return f"""
+        with per_file as (
+            select {key}, list_sum(list_sort(list({table.adds_up}))) as {table.adds_up}, file, precedence,
+                   min(load_id) as load_id, arg_min(row_number, (load_id, row_number)) as row_number
+            from ({live}) group by all
+        )
+        from per_file qualify row_number() over (partition by {key} order by precedence desc) = 1
+    """
+
+
+def dataset_loads(db: Connection) -> dict[str, str]:
+    """For each dataset, a text that changes whenever its current rows may have."""
+    rows = db.execute(
+        """
+        select dataset, string_agg(concat_ws(' ', load_id, content_digest, loaded_at), ',' order by load_id)
+        from loads where status = 'loaded' and rows_loaded > 0 group by dataset
+        """
+    ).fetchall()
+    return dict.fromkeys(DATASETS, "") | dict(rows)
+
+
+def export_current(db: Connection, dataset: str, path: Path) -> None:
+    """Write the dataset as it is published, sorted by key."""
+    table, aside = INPUTS[dataset], path.with_suffix(".new")
+    rows = f"select {names(table.names)} from ({current_rows_sql(dataset)}) order by {names(table.key)}"
+    db.execute(f"copy ({rows}) to {literal(aside)} (format parquet)")
+    flush(aside)
+    aside.replace(path)

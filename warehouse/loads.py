@@ -1,0 +1,184 @@
+"""The ledger of loads: which files are new, storing one in a transaction, and undoing one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+import pandas as pd
+
+from ..schemas.errors import UsageError
+from ..schemas.files import Reading
+from ..schemas.inputs import DATASETS
+from ..schemas.ledger import PROBLEM, ROW_NUMBER
+from ..schemas.table import Table
+from .arrow import to_arrow
+from .overlaps import hold_overlaps
+from .sql import Connection, insert, scalar, transaction
+
+LOADS_SQL = """
+    with held as (select load_id, count(*) as held from held_runs group by load_id)
+    select loads.* replace (
+        rows_loaded - coalesce(held, 0) as rows_loaded, rows_rejected + coalesce(held, 0) as rows_rejected
+    )
+    from loads left join held using (load_id)
+    order by load_id
+"""
+
+REJECTED_ROWS_SQL = """
+    with faults as (
+        select load_id, row_number, column_name, value, reason, null as found_by from problems
+        union all
+        select load_id, row_number, 'started_on', started_on::varchar, reason, run_id from held_runs
+        union all
+        select load_id, null, null, null, note, null from loads where status = 'refused'
+    ),
+    versions as (select *, precedence = max(precedence) over (partition by file) as is_open from loads)
+    select file, sheet, dataset, row_number, column_name, value, reason, is_open, load_id,
+           coalesce(found_by, run_id) as run_id
+    from faults join versions using (load_id)
+    where status in ('loaded', 'refused')
+    order by load_id, row_number, column_name
+"""
+
+
+@dataclass(frozen=True)
+class FileVersion:
+    """A file's content, and the settings under which it is read. No content digest: it could not be opened."""
+
+    file: str
+    content_digest: str | None
+    rules_digest: str
+    settings_digest: str
+
+
+def known_digests(db: Connection) -> dict[tuple[str, str], str]:
+    """Content digests by file and signature."""
+    rows = db.execute("select file, signature, content_digest from sightings").fetchall()
+    return {(file, signature): digest for file, signature, digest in rows}
+
+
+def remember_digests(db: Connection, digests: dict[tuple[str, str], str]) -> None:
+    rows = pd.DataFrame([(*key, digest) for key, digest in digests.items()], columns=["file", "signature", "digest"])
+    with transaction(db):
+        db.execute("delete from sightings")
+        db.from_df(rows).insert_into("sightings")
+
+
+def needing_a_read(db: Connection, versions: Sequence[FileVersion]) -> list[FileVersion]:
+    """Files that are new or changed, that now have other rules, or that were refused under other settings."""
+    latest = db.execute(
+        """
+        with last_version as (from loads qualify precedence = max(precedence) over (partition by file))
+        select file, any_value(content_digest), arg_max(rules_digest, load_id), arg_max(settings_digest, load_id),
+               bool_or(status = 'refused'), bool_or(status in ('loaded', 'refused'))
+        from last_version group by file
+        """
+    ).fetchall()
+    seen = {row[0]: row[1:] for row in latest}
+
+    def is_due(version: FileVersion) -> bool:
+        if version.file not in seen:
+            return True
+        content, rules, settings, was_refused, is_in_use = seen[version.file]
+        has_new_rules = is_in_use and rules != version.rules_digest
+        return (
+            content != version.content_digest or has_new_rules or (was_refused and settings != version.settings_digest)
+        )
+
+    return [version for version in versions if is_due(version)]
+
+
+def store_file(db: Connection, run_id: int, at: datetime, version: FileVersion, readings: Sequence[Reading]) -> None:
+    """Record every table of one file, all or nothing.
+
+    A file read again under other settings takes the place of its earlier reading, not that of a later export.
+    """
+    with transaction(db):
+        first_id = scalar(db, "select coalesce(max(load_id), 0) + 1 from loads")
+        last = db.execute(
+            "select precedence, content_digest from loads where file = ? order by load_id desc limit 1", [version.file]
+        ).fetchone()
+        is_reread = last is not None and last[1] == version.content_digest
+        precedence = last[0] if last and is_reread else first_id
+        retracted = db.execute(
+            "select sheet from loads where precedence = ? and status = 'retracted'", [precedence]
+        ).fetchall()
+        readings = [reading for reading in readings if (reading.sheet,) not in retracted]
+        superseded = _supersede(db, precedence, readings) if is_reread else []
+        for load_id, reading in enumerate(readings, first_id):
+            original = _original(db, version, reading) if last is None else None
+            status = "refused" if reading.refusal else "duplicate" if original else "loaded"
+            note = reading.refusal or (f"A copy of {original}." if original else " ".join(reading.notes))
+            is_loaded = status == "loaded"
+            insert(
+                db,
+                "loads",
+                **vars(version),
+                load_id=load_id,
+                run_id=run_id,
+                sheet=reading.sheet,
+                dataset=reading.dataset,
+                status=status,
+                rows_loaded=len(reading.rows) * is_loaded,
+                rows_rejected=reading.problems["row_number"].nunique() * is_loaded,
+                note=note or None,
+                loaded_at=at,
+                precedence=precedence,
+            )
+            if is_loaded and reading.dataset:
+                table = DATASETS[reading.dataset]
+                _append(db, Table(table.name, "", (*table.columns, ROW_NUMBER)), reading.rows, load_id)
+                _append(db, Table("problems", "", PROBLEM), reading.problems, load_id)
+        if superseded or any(reading.dataset == "shutdowns" for reading in readings):
+            hold_overlaps(db, run_id, [*superseded, *range(first_id, first_id + len(readings))])
+
+
+def _supersede(db: Connection, precedence: int, readings: Sequence[Reading]) -> list[int]:
+    """Retire the earlier reading of a file. What was loaded stays if the new settings cannot read it."""
+    unreadable = {reading.sheet for reading in readings if reading.refusal}
+    earlier = db.execute(
+        "select load_id, sheet, status from loads where precedence = ? and status in ('loaded', 'refused')",
+        [precedence],
+    ).fetchall()
+    retired = [load_id for load_id, sheet, status in earlier if status == "refused" or not unreadable & {sheet, None}]
+    db.execute("update loads set status = 'superseded' where list_contains(?::bigint[], load_id)", [retired])
+    return retired
+
+
+def _original(db: Connection, version: FileVersion, reading: Reading) -> str | None:
+    return scalar(
+        db,
+        """
+        select file from loads
+        where status = 'loaded' and content_digest = ? and rules_digest = ? and dataset = ? and file <> ?
+        order by load_id limit 1
+        """,
+        version.content_digest,
+        version.rules_digest,
+        reading.dataset,
+        version.file,
+    )
+
+
+def _append(db: Connection, table: Table, rows: pd.DataFrame, load_id: int) -> None:
+    if len(rows):
+        db.register("incoming", to_arrow(rows, table))
+        db.execute(f"insert into {table.name} by name select *, ? as load_id from incoming", [load_id])
+        db.unregister("incoming")
+
+
+def check_retractable(db: Connection, load_id: int) -> str:
+    """The load's file."""
+    row = db.execute("select file, status from loads where load_id = ?", [load_id]).fetchone()
+    if row is None:
+        raise UsageError(f"There is no load {load_id}. The table `loads` lists them, and `wearcast status` the latest.")
+    if row[1] != "loaded":
+        raise UsageError(f"Load {load_id} ({row[0]}) is {row[1]}, so none of its rows count; there is nothing to undo.")
+    return row[0]
+
+
+def retract(db: Connection, run_id: int, load_id: int) -> None:
+    """Stop counting a load. Its rows are kept, and the rows that it replaced count again."""
+    with transaction(db):
+        db.execute("update loads set status = 'retracted' where load_id = ?", [load_id])
+        hold_overlaps(db, run_id, [load_id])

@@ -1,0 +1,89 @@
+"""Builds a publication aside: the database, a Parquet file per table, and a database of views over those."""
+
+import shutil
+from datetime import date
+from pathlib import Path
+
+from ..schemas.catalog import HISTORY, KEPT, PUBLISHED, QUARTERLY, RESULTS
+from ..schemas.inputs import COST_PARAMETER
+from ..schemas.operation import RetentionSettings
+from ..schemas.table import Table
+from .cache import Files
+from .loads import LOADS_SQL, REJECTED_ROWS_SQL
+from .runs import LAST_BACKTEST_SQL, recent_runs_sql
+from .sql import Connection, comments, create_table, literal, names, parquet_source, transaction
+
+WAREHOUSE = "warehouse.duckdb"
+VIEWS = "views.duckdb"
+PARQUET = "parquet"
+
+
+def keep_results(db: Connection, files: Files, run_id: int, as_of: date, *, is_quarterly: bool) -> None:
+    """Store what outlives this run. If the run then fails, `end_run` takes it out again."""
+    copies = [(source, table.name, "true") for source, table in HISTORY.items()]
+    copies.append(("backtest_scores", "backtest_scores", "true"))
+    if is_quarterly:
+        only = {"residual_life": f"parameter = {literal(COST_PARAMETER)}"}
+        copies += [(source, table.name, only.get(source, "true")) for source, table in QUARTERLY.items()]
+    with transaction(db):
+        for source, target, condition in copies:
+            if source in files:
+                db.execute(f"insert into {target} by name {_stamped(files[source], run_id, as_of)} where {condition}")
+
+
+def build(db: Connection, files: Files, run_id: int, as_of: date, retention: RetentionSettings, aside: Path) -> None:
+    sources = {name: f"from {parquet_source(paths)}" for name, paths in files.items()}
+    sources |= {name: _stamped(paths, run_id, as_of) for name, paths in files.items() if name in RESULTS}
+    sources |= {name: f"from {name}" for name in KEPT}
+    sources |= {
+        table.name: f"from {table.name} where run_id in ({recent_runs_sql(retention)})" for table in HISTORY.values()
+    }
+    sources |= {
+        "backtest_scores": f"from backtest_scores where run_id in ({LAST_BACKTEST_SQL})",
+        "runs": f"select * replace (if(run_id = {run_id}, 'published', status) as status) from runs order by run_id",
+        "loads": LOADS_SQL,
+        "rejected_rows": REJECTED_ROWS_SQL,
+    }
+    shutil.rmtree(aside, ignore_errors=True)
+    (aside / PARQUET).mkdir(parents=True)
+    _attach(db, aside / WAREHOUSE)
+    with transaction(db):
+        for table in PUBLISHED.values():
+            target = f"publication.{table.name}"
+            db.execute(f"{create_table(table, target)}; {comments(table, target)}")
+            if table.name in sources:
+                db.execute(f"insert into {target} select {names(table.names)} from ({sources[table.name]})")
+    for table in PUBLISHED.values():
+        db.execute(f"copy publication.{table.name} to {literal(_parquet_file(aside, table))} (format parquet)")
+    _detach(db)
+
+
+def build_views(db: Connection, published: Path, aside: Path) -> None:
+    """Views over the Parquet files in place. They are read at each query, so an open connection sees the next run."""
+    aside.mkdir(exist_ok=True)
+    _attach(db, aside / VIEWS)
+    with transaction(db):
+        for table in PUBLISHED.values():
+            view, source = f"publication.{table.name}", parquet_source([_parquet_file(published, table)])
+            db.execute(
+                f"create view {view} as select {names(table.names)} from {source}; {comments(table, view, 'view')}"
+            )
+    _detach(db)
+
+
+def _parquet_file(folder: Path, table: Table) -> Path:
+    return folder / PARQUET / f"{table.name}.parquet"
+
+
+def _stamped(paths: list[Path], run_id: int, as_of: date) -> str:
+    return f"select * replace ({run_id} as run_id, date '{as_of}' as as_of) from {parquet_source(paths)}"
+
+
+def _attach(db: Connection, path: Path) -> None:
+    # DuckDB 2's own format cannot be opened by BI drivers built on 1.x.
+    db.execute(f"attach {literal(path)} as publication (storage_version 'v1.0.0')")
+
+
+def _detach(db: Connection) -> None:
+    # A detach swallows a failed checkpoint, as on a full disk, and would leave the rows in the log alone.
+    db.execute("checkpoint publication; detach publication")

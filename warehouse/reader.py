@@ -1,0 +1,81 @@
+"""Reads a publication. It never touches the working database, so it works while a run is under way."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pandas as pd
+
+from ..schemas.catalog import PUBLISHED
+from ..schemas.errors import RunError, UsageError
+from ..schemas.source import Where
+from .arrow import to_frame
+from .sql import Connection, connect, literal, names, scalar
+
+
+class Publication:
+    """A `TableSource` over one published database."""
+
+    def __init__(self, db: Connection) -> None:
+        self._db = db
+
+    def rows(
+        self,
+        table: str,
+        columns: Sequence[str] = (),
+        where: Where | None = None,
+        order_by: Sequence[str] = (),
+        limit: int | None = None,
+    ) -> pd.DataFrame:
+        condition, values = _condition(where)
+        order = ", ".join(
+            f"{names([name.lstrip('-')])} {'desc' if name[0] == '-' else ''} nulls last" for name in order_by
+        )
+        sql = f"select {names(columns or PUBLISHED[table].names)} from {names([table])} where {condition}"
+        sql += (f" order by {order}" if order else "") + ("" if limit is None else f" limit {int(limit)}")
+        return to_frame(self._db.sql(sql, params=values).to_arrow_table(), PUBLISHED[table])
+
+    def count(self, table: str, where: Where | None = None) -> int:
+        condition, values = _condition(where)
+        return scalar(self._db, f"select count(*) from {names([table])} where {condition}", *values)
+
+    def query(self, sql: str) -> tuple[list[str], list[tuple[Any, ...]]]:
+        """The headers and rows that a user's SQL gives."""
+        try:
+            result = self._db.sql(sql)
+            return (result.columns, result.fetchall()) if result is not None else ([], [])
+        except duckdb.Error as error:
+            raise UsageError(str(error)) from error
+
+
+@contextmanager
+def open_publication(path: Path) -> Iterator[Publication]:
+    if not path.exists():
+        raise RunError(f"Nothing is published yet. Start with: wearcast run {path.parent.parent}")
+    # Attached to a database of its own: connecting by path could hand back this process's view of an earlier file.
+    with connect() as db:
+        try:
+            db.execute(f"attach {literal(path)} as warehouse (read_only); use warehouse")
+        except duckdb.Error as error:
+            raise RunError(f"{path} cannot be opened: {error}. The next run replaces it.") from error
+        yield Publication(db)
+
+
+def published_run_id(path: Path) -> int | None:
+    """The run that made this file, if it can be read."""
+    try:
+        with open_publication(path) as publication:
+            return publication.query("select max(run_id) from runs")[1][0][0]
+    except (RunError, UsageError):
+        return None
+
+
+def _condition(where: Where | None) -> tuple[str, list[Any]]:
+    terms, values = ["true"], []
+    for column, wanted in (where or {}).items():
+        is_many = isinstance(wanted, list | tuple | set | pd.Series | pd.Index)
+        terms.append(f"{names([column])} {'in (select unnest(?))' if is_many else 'is not distinct from ?'}")
+        values.append(pd.Series(list(wanted)).tolist() if is_many else wanted)
+    return " and ".join(terms), values

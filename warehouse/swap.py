@@ -1,0 +1,93 @@
+"""Renames a finished publication into place, so that a reader sees the old one or the new one."""
+
+import ctypes
+import os
+import shutil
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from ..schemas.errors import RunError
+from .arrow import flush
+from .publish import PARQUET, WAREHOUSE
+
+RETRY_SECONDS = (0.1, 0.4, 1.5, 3.0)
+"""Pauses between tries; on Windows a rename fails for as long as a reader holds the target."""
+
+_AT_FDCWD, _RENAME_EXCHANGE = -100, 2
+
+
+def swap_tables(aside: Path, published: Path) -> None:
+    """Put the Parquet folder and the database in place, or neither. The database's rename is what publishes."""
+    for path in (aside / WAREHOUSE, *(aside / PARQUET).iterdir()):
+        flush(path)
+    try:
+        _patiently(lambda: _exchange(aside / PARQUET, published / PARQUET))
+        try:
+            _replace(aside / WAREHOUSE, published / WAREHOUSE)
+        except OSError:
+            _patiently(lambda: _exchange(published / PARQUET, aside / PARQUET))
+            raise
+    except OSError as error:
+        raise RunError(
+            f"The new tables could not be moved into {published}: {error}. If a BI tool holds them open, "
+            "close it or point it at views.duckdb, and run again."
+        ) from error
+
+
+def swap_file(source: Path, published: Path) -> str | None:
+    """Put a report or the like in place. If the old one is held open, leave the new one beside it and say so."""
+    target, beside = published / source.name, published / f"{source.stem}.new{source.suffix}"
+    flush(source)
+    try:
+        _replace(source, target)
+    except OSError as error:
+        source.replace(beside)
+        return f"{target.name} could not be replaced ({error.strerror}); this run's is {beside.name}."
+    beside.unlink(missing_ok=True)
+    return None
+
+
+def discard(aside: Path) -> None:
+    shutil.rmtree(aside, ignore_errors=True)
+
+
+def _replace(source: Path, target: Path) -> None:
+    def replace() -> None:
+        # A log left by someone who opened the old database for writing would make the new one unopenable.
+        Path(f"{target}.wal").unlink(missing_ok=True)
+        source.replace(target)
+
+    _patiently(replace)
+
+
+def _exchange(new: Path, old: Path) -> None:
+    """Swap two folders: in one step where the system can, and otherwise by three renames."""
+    if not old.exists():
+        new.rename(old)
+    elif not _exchange_at_once(new, old):
+        spare = new.with_name(f"{new.name}.swap")
+        old.rename(spare)
+        try:
+            new.rename(old)
+        except OSError:
+            spare.rename(old)
+            raise
+        spare.rename(new)
+
+
+def _exchange_at_once(new: Path, old: Path) -> bool:
+    rename = getattr(ctypes.CDLL(None), "renameat2", None) if sys.platform == "linux" else None
+    return (
+        rename is not None and rename(_AT_FDCWD, os.fsencode(new), _AT_FDCWD, os.fsencode(old), _RENAME_EXCHANGE) == 0
+    )
+
+
+def _patiently(rename: Callable[[], None]) -> None:
+    for pause in RETRY_SECONDS:
+        try:
+            return rename()
+        except OSError:
+            time.sleep(pause)
+    rename()
