@@ -131,7 +131,7 @@ class BinnedLives:
         position = np.clip(age / self._width, 0, self.bins)
         position = np.where(np.abs(position - np.round(position)) < 1e-9, np.round(position), position)
         number = np.maximum(np.ceil(np.nan_to_num(position)) - 1, 0).astype(np.int64)
-        return number, position - number
+        return number, position - number.astype(np.float64)
 
     def _pick(self, values: Floats, number: Integers) -> Floats:
         return values[number, np.arange(len(self.bins))]

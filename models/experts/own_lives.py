@@ -36,7 +36,7 @@ def _forecast(frames: Frames, context: Context, _: None) -> dict[str, pd.DataFra
     life_days = np.maximum(stopped - started, 0.5)[is_used]
     bins = np.minimum(np.ceil(np.sqrt(failures.to_numpy()[answered])), settings.experts.bins).astype(np.int64)
     binned = BinnedLives.of_samples(life_days, (np.cumsum(has_enough) - 1)[part[is_used]], bins)
-    age = ages.reindex(answered).to_numpy()
+    age = np.asarray(ages.reindex(answered), dtype=np.float64)
     figures = binned.summary(settings.planning.confidence) | indicators_at(binned, age, settings.planning.gamma)
     rows = pd.DataFrame(figures, index=answered).reindex(failures.index)
 
