@@ -12,7 +12,7 @@ from ..schemas.catalog import PUBLISHED
 from ..schemas.errors import RunError, UsageError
 from ..schemas.source import Where
 from .arrow import to_frame
-from .sql import Connection, connect, literal, names, scalar
+from .sql import Connection, connect, literal, names
 
 
 class Publication:
@@ -39,7 +39,7 @@ class Publication:
 
     def count(self, table: str, where: Where | None = None) -> int:
         condition, values = _condition(where)
-        return scalar(self._db, f"select count(*) from {names([table])} where {condition}", *values)
+        return self._db.sql(f"select count(*) from {names([table])} where {condition}", params=values).fetchall()[0][0]
 
     def query(self, sql: str) -> tuple[list[str], list[tuple[Any, ...]]]:
         """The headers and rows that a user's SQL gives."""
