@@ -13,7 +13,7 @@ from ..schemas.ledger import PROBLEM, ROW_NUMBER
 from ..schemas.table import Table
 from .arrow import to_arrow
 from .overlaps import hold_overlaps
-from .sql import Connection, insert, scalar, transaction
+from .sql import Connection, first_row, insert, scalar, transaction
 
 LOADS_SQL = """
     with held as (select load_id, count(*) as held from held_runs group by load_id)
@@ -95,9 +95,11 @@ def store_file(db: Connection, run_id: int, at: datetime, version: FileVersion, 
     """
     with transaction(db):
         first_id = scalar(db, "select coalesce(max(load_id), 0) + 1 from loads")
-        last = db.execute(
-            "select precedence, content_digest from loads where file = ? order by load_id desc limit 1", [version.file]
-        ).fetchone()
+        last = first_row(
+            db,
+            "select precedence, content_digest from loads where file = ? order by load_id desc limit 1",
+            version.file,
+        )
         is_reread = last is not None and last[1] == version.content_digest
         precedence = last[0] if last and is_reread else first_id
         retracted = db.execute(
@@ -169,7 +171,7 @@ def _append(db: Connection, table: Table, rows: pd.DataFrame, load_id: int) -> N
 
 def check_retractable(db: Connection, load_id: int) -> str:
     """The load's file."""
-    row = db.execute("select file, status from loads where load_id = ?", [load_id]).fetchone()
+    row = first_row(db, "select file, status from loads where load_id = ?", load_id)
     if row is None:
         raise UsageError(f"There is no load {load_id}. The table `loads` lists them, and `wearcast status` the latest.")
     if row[1] != "loaded":

@@ -39,8 +39,14 @@ def transaction(db: Connection) -> Iterator[None]:
     db.commit()
 
 
+def first_row(db: Connection, sql: str, *parameters: Any) -> tuple[Any, ...] | None:
+    # Fetched to the end: a result left open blocks the connection.
+    rows = db.execute(sql, parameters).fetchall()
+    return rows[0] if rows else None
+
+
 def scalar(db: Connection, sql: str, *parameters: Any) -> Any:
-    row = db.execute(sql, parameters).fetchone()
+    row = first_row(db, sql, *parameters)
     return row[0] if row else None
 
 
