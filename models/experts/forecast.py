@@ -5,13 +5,14 @@ import pandas as pd
 
 from ...schemas.experts import MAX_SAMPLE_SIZE, MIN_SAMPLE_SIZE, RELIABILITY_INDICATORS
 from ...schemas.settings import MethodSettings
+from ...schemas.triangle import mode_half_ranges, triangle_of
 from ..forecaster import Context, Forecaster, Frames
 from ..seeds import generator
 from .binned import BinnedLives
 from .demand import NO_INSTALLED, demand_tables
 from .reliability import curves_at, indicators_at, notes_where
 from .simulation import draw_lives, size_for_precision
-from .triangle import Triangles, mode_half_ranges, triangle_of
+from .triangle import Triangles
 
 _FEW_SURVIVORS = 100
 

@@ -7,7 +7,8 @@ from pytest import approx
 from scipy import integrate, stats
 
 from wearcast.models.experts.reliability import indicators_at
-from wearcast.models.experts.triangle import LEAST_CV, MOST_CV, Triangles, mode_half_ranges, triangle_of
+from wearcast.models.experts.triangle import Triangles
+from wearcast.schemas.triangle import LEAST_CV, MOST_CV, mode_half_ranges, triangle_of
 
 FASTENING = Triangles(np.array([11.0]), np.array([4.0]))
 peaks = st.sampled_from([0.0, 1.0]) | st.floats(0.001, 0.999)
