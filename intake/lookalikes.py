@@ -6,7 +6,7 @@ import pyarrow as pa
 from .arrow import pc
 
 # Cyrillic letters that look like Latin ones as capitals or as small letters. Case is folded first.
-_TWINS = dict(zip("авеёкмнорстухіјѕ", "abeekmhopctyxijs", strict=True))
+TWIN_LETTERS = dict(zip("авеёкмнорстухіјѕ", "abeekmhopctyxijs", strict=True))
 
 
 def lookalike_groups(identifiers: pd.Series) -> list[list[str]]:
@@ -14,7 +14,7 @@ def lookalike_groups(identifiers: pd.Series) -> list[list[str]]:
     names = pc.unique(pa.array(identifiers.dropna().astype("str"), pa.large_string()))
     folded = pc.utf8_lower(names)
     if not pc.all(pc.string_is_ascii(folded), min_count=0).as_py():
-        for cyrillic, latin in _TWINS.items():
+        for cyrillic, latin in TWIN_LETTERS.items():
             folded = pc.replace_substring(folded, cyrillic, latin)
     counts = pc.value_counts(folded)
     is_shared = pc.is_in(folded, counts.field("values").filter(pc.greater(counts.field("counts"), 1)))

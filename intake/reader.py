@@ -1,41 +1,147 @@
-"""Reads one file of the inbox into typed rows."""
+"""Reads one file into typed rows: a Reading for each table in it, or one that says why there is none."""
 
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path, PurePosixPath
 
-import numpy as np
-import pandas as pd
-
-from ..schemas.files import PROBLEM_COLUMNS, FileRule, Reading
-from ..schemas.frames import conform
+from ..schemas.files import FileRule, Reading, combined, rules_for
 from ..schemas.inputs import DATASETS
+from . import limits, parquet
+from .decoding import decode
+from .delimited import read_delimited
+from .grid import Grid
+from .header_row import find_header_row
+from .headers import dataset_named
+from .records import read_table
+from .refusal import Refusal, shown
+from .sheets import Sheet
+from .workbooks import is_workbook, read_sheets
+
+SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".pq")
+
+_SKIP = "skip = true"
+_SKIPPED = ("Skipped, as the settings say.",)
+_FOLDERS = ", ".join(DATASETS)
 
 
 def read_file(path: Path, name: str, rules: Sequence[FileRule]) -> list[Reading]:
-    table = DATASETS.get(name.split("/")[0])
-    if table is None:
-        return [Reading(None, refusal=f"It is not in a dataset's folder. Move it to one of {', '.join(DATASETS)}.")]
+    """`name` is the file's path inside the inbox. Bad content never raises; an OSError does."""
+    rules = rules_for(name, rules)
+    rule = combined(rules)
+    folder, has_folder, _ = name.partition("/")
+    dataset = rule.dataset or (dataset_named(folder) if has_folder else None)
+    if rule.skip and not any(one.sheet and one.skip is False for one in rules):
+        return [Reading(None, notes=_SKIPPED)]
     try:
-        cells = pd.read_csv(path, dtype="str", keep_default_na=False, na_values=[""])
-    except ValueError as error:
-        return [Reading(table.name, refusal=f"It is not a CSV file: {error}")]
-    if missing := [column.name for column in table.columns if column.required and column.name not in cells]:
-        return [Reading(table.name, refusal=f"It has no column {', '.join(missing)}.")]
-    numbers, is_good, values, problems = np.arange(len(cells)) + 2, np.ones(len(cells), bool), {}, []
-    for column in table.columns:
-        if column.name not in cells:
-            continue
-        text = value = cells[column.name]
-        if column.kind == "date":
-            value = pd.to_datetime(text, format="%Y-%m-%d", errors="coerce")
-        elif column.kind == "flag":
-            value = text.str.lower().map({"true": True, "false": False, "yes": True, "no": False, "1": True, "0": False})
-        elif column.kind != "text":
-            value = pd.to_numeric(text, errors="coerce").replace([np.inf, -np.inf], np.nan)
-        is_bad = (text.notna() & value.isna()).to_numpy()
-        found = (numbers[is_bad], column.name, text[is_bad], f"is not a {column.kind}")
-        problems.append(pd.DataFrame(dict(zip(PROBLEM_COLUMNS, found, strict=True))))
-        values[column.name] = value
-        is_good &= ~is_bad
-    rows = conform(pd.DataFrame(values), table).assign(row_number=numbers)[is_good].reset_index(drop=True)
-    return [Reading(table.name, rows=rows, problems=pd.concat(problems, ignore_index=True))]
+        start = _start_of(path, name)
+        if has_folder and not dataset and not any(one.dataset for one in rules):
+            raise _homeless(f"Its folder {shown(folder)} is not a dataset. Move it to one of {_FOLDERS}")
+        if is_workbook(start):
+            return _read_workbook(read_sheets(path, rule.encoding), name, dataset, rules)
+        if dataset is None:
+            raise _homeless(f"It is not in a dataset's folder. Move it to one of {_FOLDERS}")
+        grid = _grid_of(path, start, rule, lambda sample: _headers_known(sample, dataset, rule))
+        return [read_table(grid, DATASETS[dataset], rule, None)]
+    except Refusal as refusal:
+        return [Reading(dataset, refusal=refusal.message(name))]
+
+
+def likely_datasets(path: Path, rule: FileRule) -> list[str] | None:
+    """The datasets whose headers a file fits best. None for a workbook whose sheets are named after datasets."""
+    try:
+        if is_workbook(start := _start_of(path, path.name)):
+            sheets = [sheet for sheet in read_sheets(path, rule.encoding) if sheet.lines]
+            if any(dataset_named(sheet.name or "") for sheet in sheets) or not sheets:
+                return None
+            grid = Grid.from_sheet(sheets[0])
+        else:
+            grid = _grid_of(
+                path, start, rule, lambda sample: max(_headers_known(sample, one, rule) for one in DATASETS)
+            )
+    except Refusal:
+        return list(DATASETS)[:1]  # It is refused in the same words under any.
+    known = {dataset: _headers_known(grid, dataset, rule) for dataset in DATASETS}
+    fitting = [dataset for dataset in DATASETS if known[dataset] == max(known.values()) > 0]
+    readable = [one for one in fitting if not _attempt(partial(read_table, grid, DATASETS[one], rule, None)).refusal]
+    return readable or fitting
+
+
+def _attempt(read: Callable[[], Reading]) -> Reading:
+    try:
+        return read()
+    except Refusal as refusal:
+        return Reading(None, refusal=refusal.reason)
+
+
+def _start_of(path: Path, name: str) -> bytes:
+    with path.open("rb") as file:
+        start = file.read(4096)
+    if PurePosixPath(name).suffix.lower() not in SUFFIXES:
+        raise Refusal(
+            f"It is not a kind of table that is read. Save it as one of {', '.join(SUFFIXES[:-1])}; move it out of the "
+            "inbox; or have it skipped in wearcast.toml:",
+            _SKIP,
+        )
+    limits.check_count(-(-path.stat().st_size // limits.MEGABYTE), limits.FILE_BYTES // limits.MEGABYTE, "MB")
+    return start
+
+
+def _homeless(reason: str) -> Refusal:
+    return Refusal(
+        f"{reason}, or say in wearcast.toml what it holds:", f'dataset = "shutdowns"  # or another; or {_SKIP}'
+    )
+
+
+def _grid_of(path: Path, start: bytes, rule: FileRule, headers_known: Callable[[Grid], int]) -> Grid:
+    if start.startswith(parquet.MAGIC):
+        grid = parquet.read_parquet(path)
+    else:
+        text, notes = decode(path.read_bytes(), rule.encoding)
+        grid = read_delimited(text, rule.delimiter, headers_known)
+        grid.notes += notes
+    if not len(grid):
+        raise Refusal("It is empty; the export may have failed. Export it again, or remove it.")
+    return grid
+
+
+def _headers_known(grid: Grid, dataset: str, rule: FileRule) -> int:
+    try:
+        return find_header_row(grid, dataset, rule).known if len(grid) else 0
+    except Refusal:
+        return 0
+
+
+def _read_workbook(sheets: list[Sheet], name: str, folder: str | None, rules: Sequence[FileRule]) -> list[Reading]:
+    readings = [reading for sheet in sheets if (reading := _read_sheet(sheet, name, folder, rules))]
+    if not readings:
+        raise Refusal("The workbook has no cells; the export may have failed. Export it again, or remove it.")
+    return readings
+
+
+def _read_sheet(sheet: Sheet, name: str, folder: str | None, rules: Sequence[FileRule]) -> Reading | None:
+    """None for an empty sheet."""
+    rule = combined(rules, sheet.name)
+    if rule.skip:
+        return Reading(None, sheet.name, notes=_SKIPPED)
+    named = dataset_named(sheet.name or "")
+    dataset = rule.dataset or folder or named
+    try:
+        if not len(grid := Grid.from_sheet(sheet)):
+            return None
+        if sheet.is_hidden and not any(one.sheet and one.matches_sheet(sheet.name) for one in rules):
+            raise Refusal(
+                "The sheet is hidden, so it may be out of date. Unhide it, or say in wearcast.toml what to do:",
+                f"{_SKIP}  # or false, to read it",
+            )
+        if dataset is None:
+            raise _homeless(f"The sheet is not named after a dataset. Name it one of {_FOLDERS}")
+        # In a dataset's folder, a sheet named after another dataset belongs to the one whose headers it has.
+        if named and not rule.dataset and _headers_known(grid, named, rule) > _headers_known(grid, dataset, rule):
+            grid.notes.append(f"Read as {named}, which its name and headers show, and not as {dataset}.")
+            dataset = named
+        return read_table(grid, DATASETS[dataset], rule, sheet.name)
+    except Refusal as refusal:
+        hint = [f"# If it is not a table to load: {_SKIP}"] if "no column for" in refusal.reason else []
+        return Reading(
+            dataset, sheet.name, refusal=Refusal(refusal.reason, *refusal.settings, *hint).message(name, sheet.name)
+        )

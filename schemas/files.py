@@ -157,10 +157,9 @@ def combined(rules: Sequence[FileRule], sheet: str | None = None) -> FileRule:
     for rule in rules:
         if not rule.matches_sheet(sheet):
             continue
-        for name in rule.columns:
-            settings["constants"].pop(name, None)
         for name in rule.constants:
-            settings["columns"].pop(name, None)
+            if settings["columns"].get(name):
+                del settings["columns"][name]
         for key, value in rule.model_dump(exclude_defaults=True).items():
             if isinstance(value, dict):
                 value = settings[key] | value

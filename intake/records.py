@@ -1,0 +1,179 @@
+"""Turns one grid into a dataset's typed rows and the problems of the others."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ..schemas.files import PROBLEM_COLUMNS, FileRule, Reading
+from ..schemas.frames import conform
+from ..schemas.table import Column, Table
+from . import vocabulary
+from .arrow import TEXT, as_numpy, joined, pc
+from .body import Body, find_body
+from .columns import RawColumn, parse_columns
+from .grid import Cells, Grid
+from .header_row import HeaderRow, columns_known, find_header_row
+from .layouts import Layout, Source, find_layout
+from .parsed import Parsed
+from .refusal import Refusal, shown
+from .words import says
+
+_LONGEST_VALUE = 200
+_ROWS_SEARCHED = 200
+
+
+def read_table(grid: Grid, table: Table, rule: FileRule, sheet: str | None) -> Reading:
+    header_row = find_header_row(grid, table.name, rule)
+    layout = find_layout(grid, header_row, table, rule)
+    body = find_body(grid, header_row, layout, table)
+    row_numbers = grid.row_numbers[body.rows]
+    raw = {
+        (name, source): _raw_column(grid, body.rows, table.column(name), source, layout)
+        for name, source in layout.sources
+    }
+    parsed = dict(zip(raw, parse_columns(list(raw.values()), row_numbers, grid, rule), strict=True))
+    _check_running_have_no_stop(layout, raw, parsed)
+    problems, is_bad = [_row_problems(grid, body)], {}
+    for key, column in raw.items():
+        is_bad[key], found = _cell_problems(column, parsed[key], row_numbers, is_repeated=key[0] not in layout.shared)
+        problems += found
+    found = pd.concat(problems, ignore_index=True).sort_values("row_number", kind="stable", ignore_index=True)
+    _check_one_table(grid, found["row_number"], header_row, table, rule)
+    notes = [*grid.notes, *header_row.notes, *layout.notes, *body.notes]
+    notes += [note for column in parsed.values() for note in column.notes]
+    notes += [] if len(body.rows) or body.faults else ["It has headers and no rows."]
+    return Reading(
+        table.name,
+        sheet,
+        _records(layout, table, parsed, is_bad, row_numbers),
+        found,
+        _condensed(notes),
+        headers=_origins(layout, table),
+    )
+
+
+def _raw_column(grid: Grid, rows: np.ndarray, column: Column, source: Source, layout: Layout) -> RawColumn:
+    if source.position is None:
+        return RawColumn(column, source.text, Cells.of(source.text.strip()), is_fixed=True)
+    # A figure merged over several rows was spent or measured once; a name or a date holds for each.
+    cells = grid.column(source.position, rows, fill_merged=column.name not in ("amount", "quantity", "operating_hours"))
+    if source.text:
+        cells = Cells(joined(source.text, cells.text), np.zeros(len(cells), bool))
+    return RawColumn(column, layout.label(source), cells, is_fixed=False)
+
+
+def _check_running_have_no_stop(
+    layout: Layout, raw: dict[tuple[str, Source], RawColumn], parsed: dict[tuple[str, Source], Parsed]
+) -> None:
+    """The outcome "running" is read as empty, which beside a stop date would count as a failure."""
+    for record in layout.records:
+        sources = layout.shared | record
+        if "outcome" in sources and "stopped_on" in sources and sources["outcome"].position is not None:
+            outcome, stop = ("outcome", sources["outcome"]), ("stopped_on", sources["stopped_on"])
+            has_stop = ~np.isnan(np.asarray(parsed[stop].values))
+            is_running = says(raw[outcome].cells, vocabulary.STILL_RUNNING) & as_numpy(
+                pc.is_null(parsed[outcome].values)
+            )
+            parsed[outcome].faults.append((is_running & has_stop, "does not go with a stop date; clear one of the two"))
+
+
+def _problems(row_numbers: np.ndarray, column: str | None, values: pa.Array, reason: str | list[str]) -> pd.DataFrame:
+    cut = pd.Series(pc.utf8_slice_codeunits(values, 0, _LONGEST_VALUE), dtype="str")
+    frame = pd.DataFrame(dict(zip(PROBLEM_COLUMNS, (row_numbers, column, cut, reason), strict=True)))
+    return frame.astype({"row_number": "int64", "column_name": "str", "reason": "str"})
+
+
+def _row_problems(grid: Grid, body: Body) -> pd.DataFrame:
+    rows = np.array(list(body.faults), np.int64)
+    ends = np.cumsum(grid.widths[rows])
+    places = np.arange(ends[-1] if len(rows) else 0) + np.repeat(
+        grid.starts[rows] - ends + grid.widths[rows], grid.widths[rows]
+    )
+    cells = pa.LargeListArray.from_arrays(np.append(0, ends), grid.text.take(places))
+    lines = pc.binary_join(cells, pa.scalar(grid.delimiter or ",", TEXT))
+    return _problems(grid.row_numbers[rows], None, lines, list(body.faults.values()))
+
+
+def _cell_problems(
+    raw: RawColumn, parsed: Parsed, row_numbers: np.ndarray, *, is_repeated: bool
+) -> tuple[np.ndarray, list[pd.DataFrame]]:
+    is_bad, problems = np.zeros(len(raw.cells), bool), []
+    for has_fault, reason in parsed.faults:
+        if not (is_new := has_fault & ~is_bad).any():
+            continue
+        if raw.is_fixed:
+            raise Refusal(f"{shown(raw.header)} is given as {raw.column.name} for every row, but {reason}.")
+        where = f" (under {shown(raw.header)})" if is_repeated else ""
+        problems.append(_problems(row_numbers[is_new], raw.column.name, raw.cells.text.filter(is_new), reason + where))
+        is_bad |= is_new
+    return is_bad, problems
+
+
+def _check_one_table(grid: Grid, bad_rows: pd.Series, header_row: HeaderRow, table: Table, rule: FileRule) -> None:
+    """Under a second table's headers the columns may mean other things, even where their cells can be read."""
+    for number in bad_rows.unique()[:_ROWS_SEARCHED]:
+        cells = grid.row(int(grid.row_numbers.searchsorted(number)))
+        if columns_known(cells, table.name, rule) >= max(2, header_row.known - 1):
+            raise Refusal(f"Row {number} has the headers of a second table. Give each table its own file or sheet.")
+
+
+def _records(
+    layout: Layout,
+    table: Table,
+    parsed: dict[tuple[str, Source], Parsed],
+    is_bad: dict[tuple[str, Source], np.ndarray],
+    row_numbers: np.ndarray,
+) -> pd.DataFrame:
+    """The good records in the order of the file: by row, and from left to right."""
+    records = [layout.shared | record for record in layout.records]
+    is_kept = np.ones((len(row_numbers), len(records)), bool)
+    for at, record in enumerate(records):
+        for key in record.items():
+            is_kept[:, at] &= ~is_bad[key]
+        if marks := [np.asarray(parsed[name, record[name]].values) for name in layout.marks_record if name in record]:
+            is_kept[:, at] &= ~np.isnan(marks).all(axis=0)
+    rows, kinds = np.nonzero(is_kept)
+    columns = {}
+    for name in dict.fromkeys(name for name, _ in layout.sources):
+        column = table.column(name)
+        # Each source's values lie end to end, with one empty value first for the records that lack the column.
+        pieces, offsets = [pa.nulls(1, TEXT if column.kind == "text" else pa.float64())], {}
+        for source in dict.fromkeys(record[name] for record in records if name in record):
+            offsets[source] = sum(map(len, pieces))
+            pieces.append(pa.array(parsed[name, source].values, pieces[0].type))
+        first = np.array([offsets.get(record.get(name), 0) for record in records])
+        varies = np.array([name in record and record[name].position is not None for record in records])
+        columns[name] = _typed(pa.concat_arrays(pieces).take(first[kinds] + rows * varies[kinds]), column)
+    return conform(pd.DataFrame(columns, copy=False), table).assign(row_number=row_numbers[rows].astype(np.int64))
+
+
+def _typed(values: pa.Array, column: Column) -> pd.Series:
+    if column.kind == "text":
+        return pd.Series(values, dtype="str")
+    numbers = as_numpy(values)
+    return pd.Series(numbers.astype("datetime64[D]").astype("datetime64[s]") if column.kind == "date" else numbers)
+
+
+def _condensed(notes: list[str]) -> tuple[str, ...]:
+    """A note that holds for each of 84 month columns is given for the first only."""
+    alike: dict[str, list[str]] = {}
+    for note in dict.fromkeys(notes):
+        alike.setdefault(note.partition('" is read with ')[2].partition(", as ")[0] or note, []).append(note)
+    return tuple(
+        note
+        for group in alike.values()
+        for note in (group if len(group) <= 3 else [f"{group[0]} So are {len(group) - 1} more columns."])
+    )
+
+
+def _origins(layout: Layout, table: Table) -> dict[str, str]:
+    origins = {}
+    for name in table.names:
+        if sources := [source for column, source in layout.sources if column == name]:
+            labels = [shown(layout.label(source)) for source in sources]
+            text = ", ".join(labels) if len(labels) <= 3 else f"{labels[0]} to {labels[-1]}"
+            is_fixed = sources[0].position is None
+            origins[name] = (
+                f"{text} ({'in every row' if name in layout.shared else 'from headers'})" if is_fixed else text
+            )
+    return origins
