@@ -94,6 +94,10 @@ class Groups:
             members = order[first : last + 1]
             yield members, self.first[members, None] + np.arange(self.sizes[members[0]])
 
+    def thinned(self, most: int) -> Flags:
+        """Marks evenly spaced rows, at most that many of each group."""
+        return self.place % self.spread(-(-self.sizes // most)) == 0
+
     def take(self, members: Ints) -> tuple["Groups", Ints]:
         """Those groups alone, and their row numbers."""
         taken = Groups(self.sizes[members])

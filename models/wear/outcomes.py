@@ -1,6 +1,5 @@
 """What became of each life, for scoring forecasts that were made earlier."""
 
-import numpy as np
 import pandas as pd
 
 from ..days import dates_of
@@ -16,10 +15,8 @@ def wear_outcomes(frames: Frames, context: Context) -> pd.DataFrame:
     """
     lives = split_lives(frames, context.settings.wear)
     lives = lives.only(~lives.is_outlier)
-    first_beyond = lives.groups.min(np.where(lives.is_beyond, np.arange(len(lives.day)), len(lives.day)))
-    crossed_day = lives.crossing_days(np.minimum(first_beyond, lives.groups.last))
     return lives.keys.assign(
         life_started_on=dates_of(lives.day[lives.groups.first]),
         last_measured_on=dates_of(lives.last_day),
-        crossed_day=np.where(first_beyond <= lives.groups.last, crossed_day, np.nan),
+        crossed_day=lives.first_crossing_days(),
     )

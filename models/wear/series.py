@@ -73,6 +73,12 @@ class Lives:
         share = np.divide(limit - self.value[before], rise, out=np.zeros(len(self)), where=rise != 0)
         return self.day[before] + np.clip(share, 0, 1) * (self.day[rows] - self.day[before])
 
+    def first_crossing_days(self) -> Floats:
+        """When each life first met a limit; NaN if it did not."""
+        first_beyond = self.groups.min(np.where(self.is_beyond, np.arange(len(self.day)), len(self.day)))
+        crossed_day = self.crossing_days(np.minimum(first_beyond, self.groups.last))
+        return np.where(first_beyond <= self.groups.last, crossed_day, np.nan)
+
     def _part(self, groups: Groups, rows: Ints, members: Ints) -> "Lives":
         return Lives(
             groups,

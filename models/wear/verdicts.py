@@ -12,7 +12,7 @@ from .groups import Flags, Groups, Ints
 from .periods import Period
 
 _BAND_PERIODS = 12
-_NEAR_PERIODS = 24
+NEAR_PERIODS = 24
 
 
 class Verdicts:
@@ -65,7 +65,7 @@ def finite(numbers: Floats) -> Floats:
 def periods_ahead(has_band: Flags, expected_periods: Floats) -> tuple[Ints, Ints]:
     """The series and the period ahead of each band row: twelve periods, or up to a crossing that is near."""
     members = np.flatnonzero(has_band)
-    reach = np.where(expected_periods <= _NEAR_PERIODS, np.ceil(expected_periods), 0)[members]
+    reach = np.where(expected_periods <= NEAR_PERIODS, np.ceil(expected_periods), 0)[members]
     rows = Groups(np.maximum(reach, _BAND_PERIODS).astype(np.int64))
     return rows.spread(members), rows.place + 1
 

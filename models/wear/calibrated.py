@@ -1,0 +1,172 @@
+"""Residual life with a bound that holds: a Bayesian average over wear laws, with a prior learned from the fleet.
+
+The life ends when a reading first meets a limit. `expected_days` is the median of that time, and `guaranteed_days` its
+one-sided lower quantile at `confidence`. The bands are two-sided and bound a single reading. The model of a step is in
+`evidence`, the laws in `laws`, the prior in `fleet`, the weighing in `posterior`, and the way ahead in `futures`.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...schemas.inputs import MEASURED
+from ..days import MONTH_DAYS, YEAR_DAYS, Floats
+from ..forecaster import Context, Forecaster, Frames
+from .evidence import Tracks, tracks_in_blocks
+from .fleet import LEAST_READINGS, Fleets, learn_fleets, teaches, wear_limit
+from .futures import Futures, chance_by, quantile, stretched
+from .groups import Ints
+from .periods import MONTH
+from .posterior import BLOCK_DRAWS, draw, draw_count
+from .replay import with_replayed_stretch
+from .series import Lives, split_lives
+from .standing import Standing, standing_of
+from .verdicts import NEAR_PERIODS, Verdicts, band_rows, periods_ahead
+
+METHOD = "calibrated"
+_SURE_OF_WEAR = 0.95
+_SURE_OF_DIRECTION = 6
+
+
+@np.errstate(all="ignore")
+def learn(frames: Frames, context: Context) -> Fleets | None:
+    lives = split_lives(frames, context.settings.wear)
+    lives = lives.only(~lives.is_outlier)
+    fleets = learn_fleets(lives)
+    return fleets and with_replayed_stretch(fleets, lives, context.settings.planning.confidence)
+
+
+@np.errstate(all="ignore")
+def forecast(frames: Frames, context: Context, fleets: Fleets | None) -> dict[str, pd.DataFrame]:
+    planning = context.settings.planning
+    current = split_lives(frames, context.settings.wear).current()
+    standing = standing_of(current, context)
+    outlook = _Outlook(standing, fleets, context)
+    verdicts, expected, guaranteed = _judge(standing, outlook, context)
+
+    keys = current.keys.assign(scenario=MEASURED, method=METHOD)
+    lives = keys.assign(
+        **standing.life_columns(expected, guaranteed, outlook.meets_upper),
+        expected_periods=np.where(standing.is_past, standing.crossed_days, expected) / MONTH_DAYS,
+        guaranteed_periods=np.where(standing.is_past, standing.crossed_days, guaranteed) / MONTH_DAYS,
+        confidence=planning.confidence,
+        limit_probability=np.where(standing.is_past, 1, outlook.limit_probability),
+        **verdicts.columns(),
+    ).assign(readings=outlook.lives.groups.sizes)
+    owner, ahead = periods_ahead(outlook.has_fit, expected / MONTH_DAYS)
+    columns = ("lower_value", "expected_value", "upper_value", "within_limit_probability")
+    band = dict(zip(columns, outlook.bands[:, owner, ahead - 1], strict=True))
+    bands = band_rows(keys, verdicts, MONTH, MONTH.holding(current.last_day), owner, ahead, **band)
+    return {"residual_life": lives, "trend_bands": bands}
+
+
+def _with_fleets(lives: Lives, fleets: Fleets | None) -> tuple[Lives, Ints]:
+    """The lives, and the fleet of each: -1 where no other life wears the same way toward a limit."""
+    if fleets is None:
+        return lives, np.full(len(lives), -1)
+    fleet = fleets.find(lives.keys["parameter"])
+    others = fleets.lives[fleet] - (teaches(lives) & (lives.sign == fleets.sign[fleet]))
+    # Between two limits, a few noisy readings do not show which way the wear runs.
+    is_unsure = (fleet >= 0) & (lives.groups.sizes < _SURE_OF_DIRECTION) & np.isfinite(lives.lower + lives.upper)
+    sign = np.where(is_unsure, fleets.sign[fleet], lives.sign)
+    has_fleet = (others > 0) & (sign == fleets.sign[fleet]) & np.isfinite(wear_limit(lives, sign))
+    return replace(lives, sign=sign), np.where(has_fleet, fleet, -1)
+
+
+class _Outlook:
+    """The forecast of every current life. Days count from its last reading; NaN where there is no fit."""
+
+    def __init__(self, standing: Standing, fleets: Fleets | None, context: Context) -> None:
+        self._standing, self._planning = standing, context.settings.planning
+        self.lives, self.fleet = _with_fleets(standing.lives.only(~standing.lives.is_outlier), fleets)
+        lives, count = self.lives, len(self.lives)
+        self.has_fit = lives.groups.sizes >= np.where(self.fleet >= 0, 2, LEAST_READINGS)
+        self.expected_days, self.guaranteed_days, self.limit_probability, self.fleet_share = np.full((4, count), np.nan)
+        self.shows_wear, self.meets_upper = np.zeros(count, bool), lives.sign > 0
+        self.bands = np.full((4, count, NEAR_PERIODS), np.nan)
+
+        draws = draw_count(self._planning.confidence)
+        for prior, is_chosen in ((None, self.fleet < 0), (fleets, self.fleet >= 0)):
+            members = np.flatnonzero(is_chosen & self.has_fit)
+            for chosen, tracks in tracks_in_blocks(lives, lives.sign, members, BLOCK_DRAWS // draws):
+                self._look_ahead(chosen, tracks, prior, draws)
+
+    def _look_ahead(self, chosen: Ints, tracks: Tracks, fleets: Fleets | None, count: int) -> None:
+        lives, confidence = self.lives, self._planning.confidence
+        sign, last_day = lives.sign[chosen], self._standing.lives.last_day[chosen]
+        limit, back_limit = wear_limit(lives, lives.sign)[chosen], -wear_limit(lives, -lives.sign)[chosen]
+        draws = draw(tracks, limit, fleets, self.fleet[chosen], count)
+        futures = Futures(draws, tracks.level[-1], tracks.span_days / (lives.groups.sizes[chosen] - 1))
+        # The last reading may be an outlier that was left out.
+        skipped_days = last_day - tracks.day[-1]
+
+        days = np.where((limit == draws.target)[:, None], futures.days_to_limit(), np.inf)
+        rising = (draws.rate > 0).mean(axis=1)
+        self.shows_wear[chosen] = (rising >= _SURE_OF_WEAR) | ((1 - rising >= _SURE_OF_WEAR) & np.isfinite(back_limit))
+        if np.isfinite(back_limit).any():
+            back_days = np.where(np.isfinite(back_limit)[:, None], futures.days_back_to(back_limit), np.inf)
+            is_back = quantile(np.sort(back_days), 1 - confidence) < quantile(np.sort(days), 1 - confidence)
+            self.meets_upper[chosen] ^= is_back
+            days = np.minimum(days, back_days)
+        days.sort(axis=1)
+        if fleets is not None and (stretch := fleets.stretch[self.fleet[chosen]]).max() > 1:
+            days = stretched(days, stretch)
+        self.expected_days[chosen] = expected = quantile(days, 0.5) - skipped_days
+        self.guaranteed_days[chosen] = quantile(days, 1 - confidence) - skipped_days
+        self.fleet_share[chosen] = draws.fleet_share
+        has_limit = np.isfinite(limit) | np.isfinite(back_limit)
+        order_days = skipped_days + self._standing.idle_days[chosen] + self._planning.order_period_days
+        self.limit_probability[chosen] = np.where(has_limit, chance_by(days, order_days), np.nan)
+
+        owner, ahead = periods_ahead(np.ones(len(chosen), bool), expected / MONTH_DAYS)
+        for period in range(1, ahead.max() + 1):
+            of = owner[ahead == period]
+            period_days = MONTH.last_day(MONTH.holding(last_day[of]) + period) - tracks.day[-1, of]
+            levels = futures.levels(of if len(of) < len(chosen) else slice(None), period_days)
+            target = draws.target[of]
+            low, middle, high = sign[of] * (target + quantile(levels, 0.5 + np.array([-0.5, 0, 0.5]) * confidence).T)
+            edges = (np.array([limit[of], back_limit[of]]) - target).astype(np.float32)[:, :, None]
+            is_outside = (levels >= edges[0]) | (levels <= edges[1])
+            within = np.where(has_limit[of], 1 - np.count_nonzero(is_outside, axis=1) / count, np.nan)
+            self.bands[:, chosen[of], period - 1] = np.minimum(low, high), middle, np.maximum(low, high), within
+
+
+def _judge(standing: Standing, outlook: _Outlook, context: Context) -> tuple[Verdicts, Floats, Floats]:
+    """The verdicts, and the expected and guaranteed days that are published."""
+    lives, years = outlook.lives, context.settings.wear.search_years
+    # Without clear wear, only scatter and doubt lead to the limit. That is a real risk when near, and no life when far.
+    span_days = lives.last_day - lives.day[lives.groups.first]
+    near_days = np.maximum(2 * span_days, 2 * max(YEAR_DAYS, context.settings.planning.order_period_days))
+    horizon = np.where(outlook.shows_wear, years * YEAR_DAYS, np.minimum(near_days, years * YEAR_DAYS))
+    is_answered = outlook.guaranteed_days <= horizon
+    guaranteed = np.where(is_answered, outlook.guaranteed_days, np.nan)
+    expected = np.where(is_answered & (outlook.expected_days <= years * YEAR_DAYS), outlook.expected_days, np.nan)
+
+    verdicts = standing.verdicts(
+        outlook.has_fit, "This needs three readings, or two and another life of the same parameter to learn from."
+    )
+    verdicts.rule(~is_answered & outlook.shows_wear, "limit_not_reached", f"The limit is over {years} years away.")
+    verdicts.rule(~is_answered, "limit_not_reached", "The readings show no clear wear, and the limit is not near.")
+    is_open = is_answered & ~standing.is_past
+    verdicts.remark(is_open & ~outlook.shows_wear, "There is no clear wear yet, but the limit is within the scatter.")
+    verdicts.remark(is_open & np.isnan(expected), f"The expected life is over {years} years.")
+    is_short = lives.groups.sizes <= LEAST_READINGS
+    verdicts.remark(is_open & is_short & (outlook.fleet_share > 0.5), "With so few readings, this rests on the fleet.")
+    verdicts.remark(
+        is_open & (outlook.fleet >= 0) & (outlook.fleet_share < 0.1),
+        "It wears unlike its fleet, so this rests on its own readings.",
+    )
+    verdicts.remark(lives.groups.sizes < standing.lives.groups.sizes, "Lone outlying readings are left out.")
+    return verdicts, expected, guaranteed
+
+
+FORECASTER = Forecaster(
+    name="wear_calibrated",
+    subject="asset_id",
+    reads=("measurements", "limits"),
+    answers="residual_life",
+    methods=(METHOD,),
+    forecast=forecast,
+    learn=learn,
+)

@@ -1,0 +1,162 @@
+"""What one life's readings say under each wear law and each mix of noise.
+
+A step between readings is  d_i = μ c_i + w_i + e_i - e_(i-1).  The clock c_i is the step's days times the law's
+relative rate over it, so μ is the mean rate of a whole life. The scatter of wear w_i accumulates and has variance
+σ² (1 - q) c_i / mean c; the reading error e_i does not, and has variance σ² q / 2. The steps' covariance is then
+tridiagonal, and one pass over them gives the generalised least-squares fit.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from ..days import Floats
+from .groups import Ints
+from .laws import LAW_WEIGHTS, life_share
+from .series import Lives
+
+READING_SHARES = np.array([0.02, 0.75, 0.995])
+"""q: the share of a step's variance that is reading error."""
+MODEL_WEIGHTS = LAW_WEIGHTS[:, None] * np.array([0.5, 0.3, 0.2])
+"""Of shape (laws, mixes), before any reading is seen."""
+MOST_READINGS = 96
+_LEAST_NOISE = 0.1
+
+
+@dataclass(frozen=True)
+class Tracks:
+    """Some lives, turned so that wear raises the level, in arrays of shape (readings, lives).
+
+    A shorter life repeats its first reading in front, which adds steps of no days and no wear.
+    """
+
+    day: Floats
+    level: Floats
+    steps: Ints
+
+    @cached_property
+    def span_days(self) -> Floats:
+        return self.day[-1] - self.day[0]
+
+    @cached_property
+    def step_days(self) -> Floats:
+        return self.span_days / self.steps
+
+    @cached_property
+    def mean_step(self) -> Floats:
+        return _total(np.abs(np.diff(self.level, axis=0))) / self.steps
+
+    @cached_property
+    def envelope(self) -> Floats:
+        """A never falling stand-in for the true level: the mean of the highest so far and the lowest to come."""
+        lowest_to_come = np.minimum.accumulate(self.level[::-1], axis=0)[::-1]
+        return (np.maximum.accumulate(self.level, axis=0) + lowest_to_come) / 2
+
+
+def _total(rows: Floats) -> Floats:
+    """Added in order, so that the padding in front cannot change the rounding."""
+    return np.cumsum(rows, axis=0)[-1]
+
+
+def tracks_in_blocks(lives: Lives, sign: Floats, members: Ints, block: int) -> Iterator[tuple[Ints, Tracks]]:
+    """Lives of like length together. A long one is thinned evenly; averaging would hide its reading error."""
+    groups = lives.groups
+    members = members[np.argsort(groups.sizes[members], kind="stable")]
+    for start in range(0, len(members), block):
+        chosen = members[start : start + block]
+        gaps = groups.sizes[chosen] - 1
+        steps = np.minimum(gaps, MOST_READINGS - 1)
+        place = np.maximum(np.arange(-steps.max(), 1)[:, None] + steps, 0)
+        rows = groups.first[chosen] + place * gaps // steps
+        yield chosen, Tracks(lives.day[rows], sign[chosen] * lives.value[rows], steps)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Arrays of shape (lives, laws, mixes), or broadcast to it. Variances are per unit of σ²."""
+
+    freedom: Floats
+    rate: Floats
+    rate_variance: Floats
+    squares: Floats
+    log_determinant: Floats
+    step_clock: Floats
+    error_at_rest: Floats
+    """The last reading's error is expected to be `error_at_rest` - μ `error_per_rate`."""
+    error_per_rate: Floats
+    error_variance: Floats
+
+    def with_noise(self, variance: Floats, freedom: Floats | float) -> tuple[Floats, Floats, Floats]:
+        """Joins a scaled inverse chi-squared prior of σ².
+
+        Returns the posterior's variance and freedom, and the log likelihood with σ² and a flat μ integrated out.
+        """
+        joint_freedom = self.freedom + freedom
+        joint_squares = self.squares + freedom * variance
+        log_likelihood = (
+            special.gammaln(joint_freedom / 2)
+            - special.gammaln(freedom / 2)
+            + (freedom * np.log(freedom * variance) - joint_freedom * np.log(joint_squares)) / 2
+            + (np.log(self.rate_variance) - self.log_determinant) / 2
+        )
+        return joint_squares / joint_freedom, joint_freedom, log_likelihood
+
+
+def weigh(tracks: Tracks, laws: Ints, target: Floats, reach: Floats) -> Evidence:
+    """Evidence for `laws`, of shape (laws,) or (lives, laws), whose way is the last `reach` before `target`."""
+    way = (1 - (target - tracks.envelope) / reach).astype(np.float32)[:, None, :]
+    laws = np.atleast_2d(laws).T
+    # The mean of 1 / r over a step; where the level all but stands still, its value there.
+    rise = np.diff(way, axis=0)
+    slowness = np.where(
+        rise > 1e-3, np.diff(life_share(laws, way), axis=0) / rise, life_share.slope(laws, way[1:] - rise / 2)
+    )
+    step_days = np.diff(tracks.day, axis=0)
+    clock = step_days.astype(np.float32)[:, None, :] / slowness
+    step_clock = _total(clock) / tracks.steps.astype(np.float32)
+
+    # Single precision halves the time, and is enough once both wear and clock are near one.
+    unit = least_noise(tracks, reach)
+    steps = (np.diff(tracks.level, axis=0) / unit).astype(np.float32)
+    reading = READING_SHARES.astype(np.float32)[:, None, None] / 2
+    shape = (len(READING_SHARES), *step_clock.shape)
+    carried, wear, time, wear_squares, products, time_squares, log_determinant = np.zeros((7, *shape), np.float32)
+    for step, is_real, ticks in zip(steps, (step_days > 0).astype(np.float32), clock / step_clock, strict=True):
+        variance = (1 - 2 * reading) * ticks + reading * (2 - carried)
+        log_determinant += is_real * np.log(variance)
+        precision = is_real / variance
+        wear, time = step + carried * wear, ticks + carried * time
+        weighted = precision * wear
+        wear_squares += weighted * wear
+        products += weighted * time
+        time_squares += precision * time * time
+        carried = reading * precision
+
+    rate, step_clock = products / time_squares, step_clock.astype(np.float64)
+    per_model = (
+        rate * (unit / step_clock),
+        1 / (time_squares * step_clock**2),
+        np.maximum(wear_squares - rate * products, 0) * unit**2,
+        log_determinant,
+        np.broadcast_to(step_clock, shape),
+        carried * wear * unit,
+        carried * time * step_clock,
+        reading * (1 - carried),
+    )
+    return Evidence(tracks.steps[:, None, None] - 1.0, *(array.T.copy() for array in per_model))
+
+
+def least_noise(tracks: Tracks, reach: Floats) -> Floats:
+    """The weak prior guess of a step's deviation, worth one step. It keeps smooth readings from looking exact."""
+    return np.maximum(_LEAST_NOISE * tracks.mean_step, 1e-6 * reach)
+
+
+def own_way(tracks: Tracks, limit: Floats) -> tuple[Floats, Floats]:
+    """The target and reach of a life taken alone. Without a limit ahead, the way is twice what has been worn."""
+    start, now = tracks.envelope[0], tracks.envelope[-1]
+    extent = np.maximum(np.ptp(tracks.level, axis=0), 1e-6 * np.abs(now) + 1e-100)
+    target = np.where(limit > start, limit, now + extent)
+    return target, np.maximum(target - start, 1e-3 * extent)

@@ -1,0 +1,170 @@
+"""What all lives of one parameter, past and present, teach about the next: an empirical-Bayes prior.
+
+It holds weights of the wear laws and noise mixes, a lognormal spread of the mean rate under each law, and the noise.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy import special
+
+from ..days import Floats
+from .evidence import MODEL_WEIGHTS, least_noise, own_way, tracks_in_blocks, weigh
+from .groups import Flags, Groups, Ints
+from .laws import LAW_DISTANCES
+from .series import Lives
+
+LEAST_READINGS = 3
+_MOST_LIVES = 600
+_BATCH_LIVES = 2000
+_PRIOR_LIVES = 2.0
+_PRIOR_RATE_SPREAD = 0.5
+_ROUNDS = 12
+_KEPT_LAWS = 10
+
+
+@dataclass(frozen=True)
+class Fleets:
+    """Each array has an entry per parameter, on its first axis."""
+
+    parameters: pd.Index
+    lives: Ints
+    sign: Floats
+    reach: Floats
+    """The usual way from a life's start to its limit."""
+    step_days: Floats
+    laws: Ints
+    """(fleets, laws): the likeliest laws, to which the arrays below refer."""
+    model_weights: Floats
+    """(fleets, laws, mixes), as are the noise's variance and freedom."""
+    noise_variance: Floats
+    noise_freedom: Floats
+    log_rate: Floats
+    """(fleets, laws), as is its spread."""
+    log_rate_spread: Floats
+    stretch: Floats
+    """How much further than the model says lives fall short of their median, on a log scale; at least one."""
+
+    def find(self, parameters: pd.Series) -> Ints:
+        """Each parameter's number; -1 where it has no fleet."""
+        return self.parameters.get_indexer(pd.Index(parameters)).astype(np.int64)
+
+
+def wear_limit(lives: Lives, sign: Floats) -> Floats:
+    """The limit that wear runs toward, turned as the level is."""
+    return np.where(sign > 0, lives.upper, -lives.lower)
+
+
+def teaches(lives: Lives) -> Flags:
+    """Lives long enough to show a rate and a noise, that began within a limit."""
+    return (lives.groups.sizes >= LEAST_READINGS) & (
+        lives.sign * lives.value[lives.groups.first] < wear_limit(lives, lives.sign)
+    )
+
+
+def learn_fleets(lives: Lives) -> Fleets | None:
+    """`lives` are without outliers. None where no parameter is shared by two lives."""
+    code, names = pd.factorize(lives.keys["parameter"], sort=True)
+    is_teacher = teaches(lives) & (np.bincount(code)[code] > 1)
+    sign = np.where(np.bincount(code, lives.sign * is_teacher, len(names)) < 0, -1.0, 1.0)
+    members = np.flatnonzero(is_teacher & (lives.sign == sign[code]))
+    if not len(members):
+        return None
+    members = members[np.argsort(code[members], kind="stable")]
+    members = members[Groups.of(code[members]).thinned(_MOST_LIVES)]
+
+    fleets = Groups.of(code[members])
+    batches = Groups.of(fleets.spread(fleets.first // _BATCH_LIVES))
+    parts = [
+        _learn(_up_to_limit(lives.take(chosen)), Groups.of(code[chosen]))
+        for chosen in np.split(members, batches.first[1:])
+    ]
+    known = code[members[fleets.first]]
+    learned = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
+    return Fleets(names.take(known), fleets.sizes, sign[known], *learned, stretch=np.ones(len(fleets)))
+
+
+def _up_to_limit(lives: Lives) -> Lives:
+    """What happens after the first reading past the limit says nothing of the way to it."""
+    groups = lives.groups
+    first_beyond = groups.min(np.where(lives.is_beyond, groups.place, np.inf))
+    return lives.only(groups.place <= groups.spread(np.maximum(first_beyond, LEAST_READINGS - 1)))
+
+
+def _learn(lives: Lives, fleets: Groups) -> tuple[NDArray, ...]:
+    limit = wear_limit(lives, lives.sign)
+    own_reach = limit - lives.sign * lives.value[lives.groups.first]
+    # Above the median, since many records begin in mid-life.
+    reach = fleets.median(np.where(own_reach >= fleets.spread(fleets.median(own_reach)), own_reach, np.nan))
+
+    rate, rate_error, variance, log_likelihood = (np.empty((len(lives), *MODEL_WEIGHTS.shape)) for _ in range(4))
+    step_days, freedom = np.empty(len(lives)), np.empty((len(lives), 1, 1))
+    for chosen, tracks in tracks_in_blocks(lives, lives.sign, np.arange(len(lives)), block=128):
+        target, way = own_way(tracks, limit[chosen])
+        evidence = weigh(tracks, np.arange(len(MODEL_WEIGHTS)), target, np.maximum(way, reach[fleets.owner[chosen]]))
+        noise = least_noise(tracks, way)[:, None, None] ** 2
+        variance[chosen], freedom[chosen], log_likelihood[chosen] = evidence.with_noise(noise, 1.0)
+        log_likelihood[chosen] += np.log(evidence.step_clock)
+        rate[chosen], rate_error[chosen] = evidence.rate, np.sqrt(variance[chosen] * evidence.rate_variance)
+        step_days[chosen] = tracks.step_days
+
+    likelihood = np.exp(log_likelihood - log_likelihood.max(axis=(1, 2), keepdims=True))
+    weights = _model_weights(fleets, likelihood)
+    laws, weights = _likeliest(weights)
+    kept = np.arange(len(lives))[:, None], fleets.spread(laws)
+    mix = fleets.spread(weights) * likelihood[kept] + 1e-300
+    mix /= mix.sum(axis=2, keepdims=True)
+    rates = _rate_spread(fleets, (mix * rate[kept]).sum(axis=2), (mix * rate_error[kept]).sum(axis=2))
+    return reach, fleets.median(step_days), laws, weights, *_noise(fleets, variance[kept], freedom), *rates
+
+
+def _likeliest(weights: Floats) -> tuple[Ints, Floats]:
+    """The laws worth their time. Each of the others hands its weight to the one most like it."""
+    laws = np.argsort(-weights.sum(axis=2), axis=1, kind="stable")[:, :_KEPT_LAWS]
+    heirs = LAW_DISTANCES[laws].argmin(axis=1)
+    kept = np.zeros((*laws.shape, weights.shape[2]))
+    np.add.at(kept, (np.arange(len(laws))[:, None], heirs), weights)
+    return laws, kept
+
+
+def _model_weights(fleets: Groups, likelihood: Floats) -> Floats:
+    """A few rounds of EM from the general weights; models that no life tells apart keep their proportions."""
+    weights = np.broadcast_to(MODEL_WEIGHTS, (len(fleets), *MODEL_WEIGHTS.shape))
+    for _ in range(_ROUNDS):
+        shares = fleets.spread(weights) * likelihood
+        shares /= shares.sum(axis=(1, 2), keepdims=True)
+        weights = (fleets.sum(shares) + _PRIOR_LIVES * MODEL_WEIGHTS) / (fleets.sizes[:, None, None] + _PRIOR_LIVES)
+    return weights
+
+
+def _centre_and_scatter(fleets: Groups, logs: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """The weighted mean and variance, with far values drawn in so that a few odd lives do not set them."""
+    total = fleets.sum(weights)
+    centre = scatter = np.zeros(0)
+    for _ in range(3):
+        centre = fleets.sum(weights * logs) / total
+        scatter = fleets.sum(weights * (logs - fleets.spread(centre)) ** 2) / total
+        middle, reach = fleets.spread(centre), fleets.spread(3 * np.sqrt(scatter))
+        logs = np.clip(logs, middle - reach, middle + reach)
+    return centre, scatter
+
+
+def _rate_spread(fleets: Groups, rate: Floats, error: Floats) -> tuple[Floats, Floats]:
+    # A rate that is lost in its own error counts as about that error, and has little weight.
+    positive = np.maximum((rate + np.hypot(rate, error)) / 2, error / 4)
+    centre, scatter = _centre_and_scatter(fleets, np.log(positive), 1 / (0.1 + (error / positive) ** 2))
+    lives = fleets.sizes[:, None]
+    return centre, np.sqrt((scatter + _PRIOR_RATE_SPREAD**2 / lives) * (1 + 1 / lives))
+
+
+def _noise(fleets: Groups, variance: Floats, freedom: Floats) -> tuple[Floats, Floats]:
+    """Matches the mean and variance of log σ², less what each life's own sampling error adds."""
+    unbiased = np.log(variance * freedom / 2) - special.digamma(freedom / 2)
+    weights = freedom / (freedom + 4)
+    centre, scatter = _centre_and_scatter(fleets, unbiased, weights)
+    sampling = fleets.sum(weights * special.polygamma(1, freedom / 2)) / fleets.sum(weights)
+    most = np.clip(fleets.sum(freedom) / 4, 2, 12)
+    fleet_freedom = np.clip(1 + 2 / np.maximum(scatter - sampling, 1e-9), 2, most)
+    return np.exp(centre + special.digamma(fleet_freedom / 2)) * 2 / fleet_freedom, fleet_freedom

@@ -1,0 +1,109 @@
+"""Each draw carried forward: when a reading first meets a limit, and what is read on a given day.
+
+Measured in shares of life, H(u), wear under any law is a steady drift with scatter, so both have closed forms.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from ..days import Floats
+from .groups import Ints
+from .laws import life_share, way_share
+from .posterior import Draws, even_normals
+
+_LOGISTIC_SLOPE = 1.8
+_FLOAT = np.float32
+
+
+class Futures:
+    def __init__(self, draws: Draws, last_level: Floats, step_days: Floats) -> None:
+        """`step_days` is the time between the readings to come."""
+        self._draws = draws
+        self._step_days = step_days.astype(_FLOAT)[:, None]
+        self._last_way = self._way_of(last_level)
+        self._for_wear, self._for_reading = even_normals(draws.way.shape[1])[4:].astype(_FLOAT)
+        self._life = life_share(draws.law, draws.way)
+        self._slowness = life_share.slope(draws.law, draws.way)
+
+    def _way_of(self, level: Floats) -> NDArray:
+        return 1 - (self._draws.target - level).astype(_FLOAT)[:, None] / self._draws.reach
+
+    def days_to_limit(self) -> NDArray:
+        """To the end of the way; infinite in a draw that never gets there."""
+        draws, left = self._draws, 1 - self._life
+        slowness_ahead = np.where(draws.way < 0.999, left / (1 - draws.way), self._slowness)
+        return self._first_passage(
+            left,
+            left + (draws.way - self._last_way) * self._slowness,
+            draws.rate,
+            draws.diffusion * np.sqrt(self._slowness * slowness_ahead),
+            draws.reading_noise * life_share.slope(draws.law, np.ones(1, _FLOAT)),
+            side=1,
+        )
+
+    def days_back_to(self, level: Floats) -> NDArray:
+        """To a limit on the other side, at the present rate."""
+        draws, limit = self._draws, self._way_of(level)
+        rate, diffusion = -draws.rate / self._slowness, draws.diffusion / self._slowness
+        return self._first_passage(draws.way - limit, self._last_way - limit, rate, diffusion, draws.reading_noise, -1)
+
+    def _first_passage(
+        self, left: NDArray, read_left: NDArray, rate: NDArray, diffusion: NDArray, noise: NDArray, side: int
+    ) -> NDArray:
+        """`left` is the true distance and `read_left` the distance from the last reading."""
+        step, for_reading = self._step_days, side * self._for_reading
+        distance, scatter = left - for_reading * noise, np.sqrt(diffusion)
+
+        # Birnbaum and Saunders: rate t + z scatter sqrt(t) = distance. Scatter that goes both ways may touch the
+        # limit and fall back, and scatter that only rises is skewed; one shift of z allows for either.
+        shift = np.fmin(scatter / (2 * np.sqrt(rate * distance)), 0.35)
+        push = (side * self._for_wear + shift) * scatter
+        speed = push + np.sqrt(push**2 + 4 * rate * distance)
+        drifted = np.where(speed > 0, (2 * distance / speed) ** 2, np.inf)
+
+        # Near the limit every reading is one more chance to be read past it. With a logistic reading error, the
+        # summed chance has a closed form, and the crossing comes when it reaches an exponential draw.
+        scale = noise / _LOGISTIC_SLOPE
+        chances = -special.log_ndtr(for_reading).astype(_FLOAT)
+        summed = np.log1p(np.exp(np.minimum(-left / scale, 30))) + chances * rate * step / scale
+        misread = (left + scale * (summed + np.log(-np.expm1(-summed)))) / rate
+        later = np.maximum(np.fmin(drifted, np.where(misread > 0, misread, np.inf)), step)
+
+        overshoot = rate * step + push * np.sqrt(step) - distance
+        read_left = np.maximum(read_left, 0)
+        return np.where(overshoot > 0, step * read_left / (read_left + overshoot), later)
+
+    def levels(self, of: Ints | slice, days: Floats) -> NDArray:
+        """What is read `days` after the last reading, less the target; sorted along the draws."""
+        draws, ahead = self._draws, days.astype(_FLOAT)[:, None]
+        life = self._life[of] + draws.rate[of] * ahead
+        life += self._for_wear * np.sqrt(draws.diffusion[of] * self._slowness[of] * ahead)
+        way = way_share(draws.law[of], life) + self._for_reading * draws.reading_noise[of]
+        return np.sort((way - 1) * draws.reach[of], axis=1)
+
+
+def quantile(ordered: NDArray, level: float | Floats) -> Floats:
+    """Of each sorted row, whose i-th entry stands for the level (i + 1/2) / count; a column for each level."""
+    count = ordered.shape[1]
+    place = np.minimum(np.maximum(level * count - 0.5, 0), count - 1)
+    below = np.minimum(place.astype(np.intp), count - 2)
+    low, high = ordered[:, below].astype(float), ordered[:, below + 1].astype(float)
+    return np.where(np.isfinite(high), low + (place - below) * (high - low), high)
+
+
+def stretched(ordered_days: NDArray, stretch: Floats) -> NDArray:
+    """Lives short of the median, that many times further from it on a log scale."""
+    median = quantile(ordered_days, 0.5)[:, None]
+    is_moved = (ordered_days < median) & np.isfinite(median) & (stretch[:, None] > 1)
+    return np.where(is_moved, median * (ordered_days / median) ** stretch[:, None], ordered_days)
+
+
+def chance_by(ordered_days: NDArray, days: Floats) -> Floats:
+    """The share of each row that is at most `days`. Where the draws run out, a lognormal tail carries on."""
+    near, far = 0.01, 0.1
+    at_near, at_far = np.log(quantile(ordered_days, near)), np.log(quantile(ordered_days, far))
+    z_near, z_far = special.ndtri([near, far])
+    tail = special.ndtr(z_near + (z_far - z_near) * (np.log(days) - at_near) / (at_far - at_near))
+    share = (ordered_days <= days[:, None]).mean(axis=1)
+    return np.where((np.log(days) < at_near) & np.isfinite(at_far) & np.isfinite(tail), tail, share)

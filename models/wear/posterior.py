@@ -1,0 +1,209 @@
+"""Draws of each life's present level, rate, law and noise, given its readings and its fleet.
+
+Two accounts of a life compete: it is like its fleet, or it is on its own, with the general weights of the laws, a
+flat prior on its rate and next to none on its noise. Its readings decide, so a fleet that is unlike it is ignored.
+The draws are one fixed, evenly spread set of points, the same for every life: there is nothing random to seed.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from ..days import Floats
+from .evidence import MODEL_WEIGHTS, READING_SHARES, Evidence, Tracks, least_noise, own_way, weigh
+from .fleet import Fleets
+from .groups import Ints
+from .laws import GENERAL_LAWS, life_share
+
+BLOCK_DRAWS = 60_000
+"""The draws that are worked on at once; more would not fit the processor's cache."""
+
+# The lognormal spread of rates as a sum of normal laws, with heavier tails than its own.
+_RATE_NODES = np.array([-3.0, -1.8, -0.85, 0.0, 0.85, 1.8, 3.0])
+_RATE_WEIGHTS = np.array([0.015, 0.08, 0.24, 0.33, 0.24, 0.08, 0.015])
+
+
+@dataclass(frozen=True)
+class _Doubt:
+    """How far the rate ahead may leave its law, as log deviations. No law is exact, however well it fits so far."""
+
+    always: float
+    per_way_left: float
+    per_speeding: float
+    """Upward only, per log of the rise in rate that the law still expects."""
+    per_slowing: float = 0.5
+    """Likewise for a fall: at the 95% bound, slowing wear all but stops slowing."""
+
+    def log_factor(self, z: NDArray, left: NDArray, log_rise: NDArray) -> NDArray:
+        upward = np.maximum(self.per_speeding * log_rise, -self.per_slowing * log_rise)
+        return z * (self.always + self.per_way_left * left) + np.maximum(z, 0) * upward
+
+
+_OWN_DOUBT, _FLEET_DOUBT = _Doubt(0.05, 0.15, 0.5), _Doubt(0.03, 0.08, 0.05)
+
+
+def draw_count(confidence: float) -> int:
+    """Enough for some fifteen draws beyond the bound."""
+    return int(np.clip(round(15 / (1 - confidence)), 300, 3000))
+
+
+@cache
+def even_normals(count: int) -> Floats:
+    """Six rows of standard normal points that, with their own order as a seventh, fill the space evenly."""
+    turns = np.outer(np.sqrt([2, 3, 5, 7, 11, 19]), np.arange(1, count + 1)) % 1
+    return special.ndtri((turns.argsort(axis=1).argsort(axis=1) + 0.5) / count)
+
+
+@dataclass(frozen=True)
+class Draws:
+    """Arrays of shape (lives, draws). Levels are shares of the way, u = 1 - (target - level) / reach; time is days."""
+
+    target: Floats
+    reach: Floats
+    law: Ints
+    way: Floats
+    rate: Floats
+    """Shares of a whole life per day."""
+    diffusion: Floats
+    """The variance of wear per day at a relative rate of one."""
+    reading_noise: Floats
+    fleet_share: Floats
+    """One per life: the weight of the account that it is like its fleet."""
+
+
+@dataclass(frozen=True)
+class _Account:
+    """Arrays of shape (lives, laws, mixes) or broadcast to it; the prior of the rate adds an axis of components."""
+
+    evidence: Evidence
+    laws: Ints
+    reach: Floats
+    noise_variance: Floats
+    noise_freedom: Floats
+    log_weight: Floats
+    rate_mean: Floats
+    rate_variance: Floats
+
+
+def draw(tracks: Tracks, limit: Floats, fleets: Fleets | None, fleet: Ints, count: int) -> Draws:
+    """`fleet` numbers each life's fleet; it is not read when `fleets` is None."""
+    target, reach = own_way(tracks, limit)
+    noise = least_noise(tracks, reach)[:, None, None] ** 2
+    if fleets is None:
+        return _sample(tracks, target, [_on_its_own(tracks, target, reach, noise, 0.0)], count)
+
+    interval = (tracks.step_days / fleets.step_days[fleet])[:, None, None]
+    fleet_noise = fleets.noise_variance[fleet] * (READING_SHARES + (1 - READING_SHARES) * interval)
+    shows_noise = (tracks.steps > 2) & (tracks.mean_step > 0)
+    noise = np.where(shows_noise[:, None, None], noise, fleet_noise[:, :1])
+    fleet_wear = np.exp(fleets.log_rate[fleet, 0]) * tracks.span_days
+    plausible_wear = 4 * (np.ptp(tracks.level, axis=0) + fleet_wear)
+    odds = np.maximum(0.5 / fleets.lives[fleet], 0.02)
+    own = _on_its_own(tracks, target, reach, noise, np.log(odds * tracks.steps / plausible_wear)[:, None, None])
+
+    reach = np.maximum(reach, fleets.reach[fleet])
+    evidence = weigh(tracks, fleets.laws[fleet], target, reach)
+    variance, freedom, log_likelihood = evidence.with_noise(fleet_noise, fleets.noise_freedom[fleet])
+    spread = fleets.log_rate_spread[fleet][:, :, None, None]
+    rate_mean = np.exp(fleets.log_rate[fleet][:, :, None, None] + spread * _RATE_NODES)
+    rate_variance = (rate_mean * np.minimum(0.5 * spread, 0.7)) ** 2
+    gap_variance = rate_variance + (variance * evidence.rate_variance)[..., None]
+    log_weight = (log_likelihood + np.log(fleets.model_weights[fleet]))[..., None] + np.log(_RATE_WEIGHTS)
+    log_weight -= (np.log(2 * np.pi * gap_variance) + (evidence.rate[..., None] - rate_mean) ** 2 / gap_variance) / 2
+    alike = _Account(evidence, fleets.laws[fleet], reach, variance, freedom, log_weight, rate_mean, rate_variance)
+    return _sample(tracks, target, [own, alike], count)
+
+
+def _on_its_own(tracks: Tracks, target: Floats, reach: Floats, noise: Floats, log_prior: Floats | float) -> _Account:
+    evidence = weigh(tracks, GENERAL_LAWS, target, reach)
+    variance, freedom, log_likelihood = evidence.with_noise(noise, 1.0)
+    # Flat in the wear done so far, which means the same under every law.
+    log_weight = log_likelihood + np.log(MODEL_WEIGHTS[GENERAL_LAWS] * evidence.step_clock) + log_prior
+    no_prior = np.zeros(1), np.full(1, np.inf)
+    return _Account(evidence, GENERAL_LAWS, reach, variance, freedom, log_weight[..., None], *no_prior)
+
+
+def _sample(tracks: Tracks, target: Floats, accounts: list[_Account], count: int) -> Draws:
+    lives = len(target)
+    log_weight = np.concatenate([account.log_weight.reshape(lives, -1) for account in accounts], axis=1)
+    weight = np.nan_to_num(np.exp(log_weight - log_weight.max(axis=1, keepdims=True)), nan=1.0).cumsum(axis=1)
+    copies = np.diff(np.rint(weight / weight[:, -1:] * count).astype(np.int64), axis=1, prepend=0)
+    life, option = np.nonzero(copies)
+    copies = copies[life, option]
+
+    # Each account fills in the options that were drawn from it; these are then copied out to the draws.
+    picked, start = np.empty((13, len(life))), 0
+    for account in accounts:
+        shape = account.log_weight.shape
+        is_here = (option >= start) & (option < start + np.prod(shape[1:]))
+        law, mix, component = np.unravel_index(option[is_here] - start, shape[1:])
+        picked[:, is_here] = _pick(account, tracks, life[is_here], law, mix, component)
+        start += np.prod(shape[1:])
+    is_alike = np.repeat(option >= accounts[0].log_weight[0].size, copies).reshape(lives, count)
+    (
+        law,
+        reach,
+        deviation,
+        freedom,
+        estimate,
+        estimate_variance,
+        prior_mean,
+        prior_precision,
+        error_at_rest,
+        error_per_rate,
+        error_deviation,
+        reading,
+        diffusion,
+    ) = np.repeat(picked.astype(np.float32), copies, axis=1).reshape(-1, lives, count)
+
+    for_rate, for_noise, for_level, for_doubt = even_normals(count)[:4].astype(np.float32)
+    # Wilson and Hilferty's chi-squared; the floor bounds the tail that one or two steps would give.
+    ninth = 2 / (9 * freedom)
+    root = np.maximum(1 - ninth + for_noise * np.sqrt(ninth), 0.15)
+    deviation = deviation / (root * np.sqrt(root))
+    estimate_variance = estimate_variance * deviation**2
+    trust = 1 / (1 + prior_precision * estimate_variance)
+    rate, rate_error = prior_mean + trust * (estimate - prior_mean), np.sqrt(trust * estimate_variance)
+    # Wear that never falls comes in jumps. A lull then hides both its rate and its scatter, so they rise together.
+    only_rises = (np.diff(tracks.level, axis=0) >= 0).all(axis=0)[:, None]
+    skew = np.where(only_rises & (rate > 0), np.minimum(rate_error / rate, 0.5), 0)
+    rate = rate + rate_error * (for_rate + skew * for_rate**2 / 2)
+    diffusion = diffusion * np.exp(skew * for_rate)
+    error = error_at_rest - rate * error_per_rate + for_level * deviation * error_deviation
+    way = 1 - (target - tracks.level[-1]).astype(np.float32)[:, None] / reach - error
+
+    law, left = law.astype(np.int64), np.clip(1 - way, 0, 1)
+    log_rise = np.log(life_share.slope(law, way) / life_share.slope(law, 1 - left / 2))
+    fleet_factor, own_factor = (doubt.log_factor(for_doubt, left, log_rise) for doubt in (_FLEET_DOUBT, _OWN_DOUBT))
+    rate = rate * np.exp(np.where(is_alike, fleet_factor, own_factor))
+    return Draws(target, reach, law, way, rate, diffusion * deviation**2, reading * deviation, is_alike.mean(axis=1))
+
+
+def _pick(account: _Account, tracks: Tracks, life: Ints, law: Ints, mix: Ints, component: Ints) -> list[NDArray]:
+    """The chosen options' figures, in shares of the way."""
+    evidence, shape, reach = account.evidence, account.log_weight.shape, account.reach[life]
+
+    def of(array: Floats) -> Floats:
+        return np.broadcast_to(array, shape[:3])[life, law, mix]
+
+    def of_component(array: Floats) -> Floats:
+        return np.broadcast_to(array, shape)[life, law, mix, component]
+
+    return [
+        of(account.laws[..., None]),
+        reach,
+        np.sqrt(of(account.noise_variance)) / reach,
+        of(account.noise_freedom),
+        of(evidence.rate) / reach,
+        of(evidence.rate_variance),
+        of_component(account.rate_mean) / reach,
+        reach**2 / of_component(account.rate_variance),
+        of(evidence.error_at_rest) / reach,
+        of(evidence.error_per_rate),
+        np.sqrt(of(evidence.error_variance)),
+        np.sqrt(READING_SHARES[mix] / 2),
+        (1 - READING_SHARES[mix]) / of(evidence.step_clock),
+    ]

@@ -1,0 +1,70 @@
+"""Tries the model on a fleet's own past, and widens the bound where it fell short.
+
+It never narrows one: assets that are renewed just before their limit hide crossings, and would flatter any bound.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..days import Floats
+from .evidence import tracks_in_blocks
+from .fleet import Fleets, teaches, wear_limit
+from .futures import Futures, quantile
+from .groups import Flags, Groups
+from .posterior import BLOCK_DRAWS, draw, draw_count
+from .series import Lives
+
+_LEAST_CROSSINGS = 10
+_MOST_LIVES = 200
+_CUTS = (0.4, 0.6, 0.8)
+"""A life is replayed from its first reading past each of these shares of the way."""
+_MOST_STRETCH = 4.0
+
+
+def with_replayed_stretch(fleets: Fleets, lives: Lives, confidence: float) -> Fleets:
+    fleet = fleets.find(lives.keys["parameter"])
+    members = np.flatnonzero((fleet >= 0) & teaches(lives) & (lives.sign == fleets.sign[fleet]))
+    members = members[np.argsort(fleet[members], kind="stable")]
+    members = members[Groups.of(fleet[members]).thinned(_MOST_LIVES)]
+    crossed_day = lives.first_crossing_days()
+    crossings = np.bincount(fleet[members], np.isfinite(crossed_day[members]), len(fleets.lives))
+    members = members[crossings[fleet[members]] >= _LEAST_CROSSINGS]
+    if not len(members) or confidence <= 0.5:
+        return fleets
+
+    cases = np.repeat(members, len(_CUTS))
+    fleet, is_seen = fleet[cases], np.isfinite(crossed_day[cases])
+    ended_day = np.where(is_seen, crossed_day[cases], lives.last_day[cases])
+    past = _cut(lives.take(cases), np.tile(_CUTS, len(members)))
+    limit, lasted_days = wear_limit(past, past.sign), ended_day - past.last_day
+
+    # How far each life fell short of its median, in units of the way from the median to the bound.
+    shortfall, count = np.full(len(past), np.nan), draw_count(confidence)
+    for chosen, tracks in tracks_in_blocks(past, past.sign, np.flatnonzero(lasted_days > 0), BLOCK_DRAWS // count):
+        draws = draw(tracks, limit[chosen], fleets, fleet[chosen], count)
+        days = np.sort(Futures(draws, tracks.level[-1], tracks.step_days).days_to_limit())
+        median, bound = quantile(days, np.array([0.5, 1 - confidence])).T
+        shortfall[chosen] = np.log(lasted_days[chosen] / median) / np.log(bound / median)
+
+    stretch, groups = fleets.stretch.copy(), Groups.of(fleet)
+    for rows in np.split(np.arange(len(fleet)), groups.first[1:]):
+        scored = rows[np.isfinite(shortfall[rows])]
+        stretch[fleet[rows[0]]] = _needed_stretch(shortfall[scored], is_seen[scored], confidence)
+    return replace(fleets, stretch=stretch)
+
+
+def _cut(lives: Lives, share: Floats) -> Lives:
+    groups = lives.groups
+    level = groups.spread(lives.sign) * lives.value
+    mark = level[groups.first] + share * (wear_limit(lives, lives.sign) - level[groups.first])
+    passed = groups.min(np.where(level >= groups.spread(mark), groups.place, np.inf))
+    return lives.only(groups.place <= groups.spread(passed))
+
+
+def _needed_stretch(shortfall: Floats, is_seen: Flags, confidence: float) -> float:
+    """The Kaplan-Meier quantile; a life that has not crossed falls short by no more than it does so far."""
+    order = np.argsort(-shortfall, kind="stable")
+    held = np.cumprod(1 - is_seen[order] / np.arange(len(order), 0, -1))
+    broken = shortfall[order][held < confidence]
+    return float(np.clip(broken[0], 1, _MOST_STRETCH)) if len(broken) else 1.0
