@@ -21,6 +21,9 @@ app = typer.Typer(
 )
 for command in (sites.demo, sites.init, running.run, running.backtest, running.retract, query.query):
     app.command()(command)
+for _name in ("check", "serve", "status", "backup", "report", "explain"):
+    if os.path.exists(os.path.join(os.path.dirname(__file__), _name + ".py")):
+        app.command()(getattr(__import__(f"wearcast.cli.{_name}", fromlist=[_name]), _name))
 
 
 def _print_version(is_asked: bool) -> None:

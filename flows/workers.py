@@ -68,7 +68,7 @@ class _Dask:
         os.environ.setdefault("PREFECT_HOME", str(site.state / "prefect"))
         try:
             import dask.config
-            from prefect_dask import DaskTaskRunner
+            from prefect_dask.task_runners import DaskTaskRunner
         except ImportError as error:
             raise UsageError("The setting dask under [run] needs Wearcast installed with its [dask] extra.") from error
         stack.enter_context(dask.config.set({"distributed.admin.large-graph-warning-threshold": "1GB"}))

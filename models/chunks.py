@@ -80,7 +80,7 @@ def _cuts(subjects: pd.Series) -> list[str]:
     hashes = pd.util.hash_array(rows.index.to_numpy(object), categorize=False)
     cuts, start = [], 0
     while start < len(rows) - 1 and filled[-1] - (done := filled[start - 1] if start else 0.0) > 1.001:
-        first, last = np.searchsorted(filled, [done + 0.6, done + 1]).clip(start + 1, len(rows) - 1)
+        first, last = np.searchsorted(filled, done + np.array([0.6, 1.0])).clip(start + 1, len(rows) - 1)
         start = first + np.argmin(hashes[first : last + 1])
         cuts.append(rows.index[start])
     return cuts

@@ -4,7 +4,7 @@ import shutil
 from datetime import date
 from pathlib import Path
 
-from ..schemas.catalog import HISTORY, KEPT, PUBLISHED, QUARTERLY, RESULTS
+from ..schemas.catalog import HISTORY, INPUTS, KEPT, PUBLISHED, QUARTERLY, RESULTS
 from ..schemas.inputs import COST_PARAMETER
 from ..schemas.operation import RetentionSettings
 from ..schemas.table import Table
@@ -53,9 +53,18 @@ def build(db: Connection, files: Files, run_id: int, as_of: date, retention: Ret
             db.execute(f"{create_table(table, target)}; {comments(table, target)}")
             if table.name in sources:
                 db.execute(f"insert into {target} select {names(table.names)} from ({sources[table.name]})")
-    for table in PUBLISHED.values():
-        db.execute(f"copy publication.{table.name} to {literal(_parquet_file(aside, table))} (format parquet)")
     _detach(db)
+
+
+def export_parquet(db: Connection, files: Files, aside: Path) -> None:
+    """A file per table of the database just built. An input is already in its published form."""
+    db.execute(f"attach {literal(aside / WAREHOUSE)} as publication (read_only)")
+    for table in PUBLISHED.values():
+        if table.name in INPUTS and table.name in files:
+            shutil.copyfile(files[table.name][0], _parquet_file(aside, table))
+        else:
+            db.execute(f"copy publication.{table.name} to {literal(_parquet_file(aside, table))} (format parquet)")
+    db.execute("detach publication")
 
 
 def build_views(db: Connection, published: Path, aside: Path) -> None:

@@ -7,17 +7,7 @@ from ..days import Floats, dates_of, day_number
 from ..forecaster import Context, Frames
 from ..terms import part_terms
 from .actions import safe_lead_days
-
-try:
-    from .budget import share_budget
-except ImportError:
-
-    def share_budget(p, *_):
-        return pd.DataFrame(
-            {"order_quantity": p.needed_quantity, "shortage_probability": np.nan, "expected_shortage": np.nan}
-        ), pd.DataFrame({"spend": [0.0]})
-
-
+from .budget import share_budget
 from .needs import KINDS
 from .reasons import reasons
 

@@ -1,0 +1,47 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint docs browser speed accuracy
+
+demo: .venv/.product
+	$(BIN)/wearcast demo wearcast-demo
+
+test: lint browser
+	$(BIN)/pytest
+
+lint: .venv/.tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/pyright
+	$(BIN)/lint-imports
+
+docs: .venv/.product
+	$(BIN)/python -m wearcast.schemas.reference docs
+
+# The report's tests need Chromium. It is installed where that takes no password; elsewhere they are skipped without it.
+browser:
+	@command -v chromium >/dev/null || [ "$$(id -u)" != 0 ] || ! command -v apt-get >/dev/null || \
+		{ apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium; }
+
+speed: .venv/.product .venv-peers/.peers
+	$(BIN)/python -m benchmarks.speed --peers .venv-peers/bin/python
+
+accuracy: .venv/.product
+	$(BIN)/python -m benchmarks.accuracy $(DATA)
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.product: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+.venv/.tools: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	@touch $@ .venv/.product
+
+# The peers live apart, since some need an older pandas.
+.venv-peers/.peers: benchmarks/peers/requirements.txt
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python -m pip install --quiet --requirement $<
+	@touch $@

@@ -1,0 +1,196 @@
+"""The arithmetic of the plan, from forecasts that are given by hand."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from inputs import context, site_frames
+
+from wearcast.models.plan.decisions import RESULTS_READ, decide
+from wearcast.models.plan.orders import in_packs
+from wearcast.schemas.catalog import RESULTS
+from wearcast.schemas.frames import conform
+
+AS_OF = pd.Timestamp("2025-12-31")
+RAIL = "parameter,limit_value,part_id,quantity,severity\nwear,11,rail,8,critical\nhead,9,rail,6,\n"
+
+
+def demand(part_id, method, required, expected=None, events=5, units=10):
+    expected = 0.8 * required if expected is None else expected
+    row = {"part_id": part_id, "method": method, "status": "ok", "events": events, "units_in_service": units}
+    return row | {"required_quantity": required, "expected_quantity": expected}
+
+
+def life(asset_id, guaranteed_days, parameter="wear", **more):
+    row = {"asset_id": asset_id, "parameter": parameter, "scenario": "measured", "method": "calibrated", "status": "ok"}
+    return row | {"guaranteed_days": guaranteed_days, "direction": "upper", "last_measured_on": "2025-12-01"} | more
+
+
+def decided(results, planning=None, **inputs):
+    results = {name: conform(pd.DataFrame(results.get(name)), RESULTS[name]) for name in RESULTS_READ}
+    tables = decide(site_frames(AS_OF, **inputs), results, context(AS_OF, planning=planning or {}))
+    return {name: conform(rows, RESULTS[name]) for name, rows in tables.items()}
+
+
+def order(results, planning=None, **inputs):
+    (row,) = decided(results, planning, **inputs)["order_plan"].to_dict("records")
+    return row
+
+
+def days(day):
+    return (day - AS_OF).days
+
+
+def test_requirement_less_stock_in_whole_packs():
+    parts = "part_id,unit_price,lead_time_days,lead_time_sd_days,on_hand,on_order,pack_size\np,2.5,30,0,1,2,4\n"
+    row = order({"demand_forecasts": [demand("p", "intermittent", 8)]}, parts=parts)
+    assert (row["order_quantity"], row["order_cost"]) == (8, 20)
+    assert row["reason"] == (
+        "Order 8: 8 for use in 395 days at 95% service (from consumption), less 1 on hand and 2 on order, "
+        "rounded up to packs of 4."
+    )
+
+
+@given(st.integers(-5, 200), st.integers(0, 50), st.integers(1, 25), st.sampled_from([1, 0.1]))
+def test_an_order_is_the_least_that_keeps_to_minimum_and_pack(short, least, pack, unit):
+    (found,) = in_packs(*(pd.Series([number * unit]) for number in (short, least, pack)))
+    expected = math.ceil(max(short, least) / pack) * pack if short > 0 else 0
+    assert found == pytest.approx(expected * unit)
+
+
+def test_what_is_unknown_is_said():
+    row = order({"demand_forecasts": [demand("p", "renewal", 3)]})
+    assert (row["order_quantity"], row["on_hand"], days(row["order_by"]), row["is_overdue"]) == (3, 0, 0, False)
+    assert np.isnan(row["order_cost"])
+    assert "unknown stock on hand, stock on order, lead time and lead-time deviation counted as 0" in row["reason"]
+    assert "price is unknown" in row["reason"]
+
+
+def test_a_part_without_records_gets_a_status_and_no_date():
+    row = order({}, parts="part_id\np\n")
+    assert (row["status"], row["order_quantity"]) == ("too_few_data", 0)
+    assert pd.isna(row["order_by"])
+
+
+@pytest.mark.parametrize(
+    ("failures", "use", "source", "chosen"),
+    [
+        ({}, {}, "auto", "renewal"),
+        ({}, {}, "consumption", "intermittent"),
+        ({"events": 0}, {}, "auto", "intermittent"),
+        ({}, {"expected": 11}, "auto", "intermittent"),
+        ({}, {"expected": 11}, "failures", "renewal"),
+        ({"events": 0}, {"events": 0}, "consumption", "renewal"),
+        ({"required": np.nan}, {}, "failures", "intermittent"),
+    ],
+)
+def test_failures_and_consumption_are_chosen_between_and_never_added(failures, use, source, chosen):
+    rows = {
+        "renewal": demand("p", "renewal", **{"required": 10} | failures),
+        "intermittent": demand("p", "intermittent", 12, **use),
+        "probability_sum": demand("p", "probability_sum", 30),
+    }
+    row = order({"demand_forecasts": list(rows.values())}, {"demand_source": source})
+    assert (row["method"], row["order_quantity"]) == (chosen, rows[chosen]["required_quantity"])
+
+
+def test_an_expert_life_counts_only_for_a_part_never_issued():
+    rows = [demand(part, "expert_life", 9) for part in "ab"]
+    rows += [demand("a", "intermittent", 1, events=0), demand("b", "intermittent", 2)]
+    plan = decided({"demand_forecasts": rows})["order_plan"].set_index("part_id")
+    assert plan["method"].to_dict() == {"a": "expert_life", "b": "intermittent"}
+
+
+def test_recent_failures_wait_for_a_spare_and_old_ones_are_retired():
+    runs = """asset_id,part_id,started_on,stopped_on,outcome
+recent,m,2024-01-01,2025-12-01,failure
+retired,m,2024-01-01,2025-01-01,failure
+planned,m,2024-01-01,2025-12-01,planned
+mended,m,2024-01-01,2025-12-01,failure
+mended,m,2025-12-02,,
+"""
+    results = {"demand_forecasts": [demand("m", "renewal", 4)]}
+    row = order(results, shutdowns=runs)
+    assert (row["waiting_quantity"], row["required_quantity"], days(row["order_by"]), row["is_overdue"]) == (
+        1,
+        5,
+        -30,
+        True,
+    )
+    assert order(results, {"retired_after_days": 400}, shutdowns=runs)["waiting_quantity"] == 2
+
+
+def test_order_dates_allow_for_an_uncertain_lead_time_and_overdue_ones_stay():
+    lives = [
+        life("soon", 100.6),
+        life("late", -20),
+        life("order-late", 30),
+        life("never", np.nan, status="limit_not_reached"),
+    ]
+    parts = "part_id,lead_time_days,lead_time_sd_days\nrail,45,10\n"
+    actions = decided({"residual_life": lives}, {"inspect_ahead_days": 7}, limits=RAIL, parts=parts)["asset_actions"]
+    found = [
+        (a.asset_id, days(a.act_by), days(a.inspect_by), days(a.order_by), a.is_overdue) for a in actions.itertuples()
+    ]
+    assert found == [("late", -20, -27, -82, True), ("order-late", 30, 23, -32, True), ("soon", 100, 93, 38, False)]
+    assert list(actions["overdue"].dropna()) == ["act", "order"]
+
+
+def test_each_asset_in_the_horizon_takes_its_part_once_and_stock_covers_the_first():
+    lives = [life("a", 100), life("a", 200, "head"), life("b", 300, "head"), life("far", 500)]
+    row = order({"residual_life": lives}, limits=RAIL, parts="part_id,lead_time_days,on_hand\nrail,45,8\n")
+    assert (row["renewal_quantity"], row["order_quantity"], days(row["order_by"])) == (14, 6, 255)
+
+
+def test_the_limit_met_first_names_the_part():
+    limits = "parameter,limit_value,direction,part_id\nwear,1548,upper,sleeper\nwear,1512,lower,shim\n"
+    actions = decided({"residual_life": [life("a", 50, direction="lower")]}, limits=limits)["asset_actions"]
+    assert actions[["part_id", "quantity"]].to_numpy().tolist() == [["shim", 1]]
+
+
+def test_the_order_is_due_when_stock_no_longer_lasts_the_lead_time():
+    results = {"demand_forecasts": [demand("p", "average_use", 400, expected=400)]}
+    row = order(results, parts="part_id,lead_time_days,on_hand\np,35,100.5\n")
+    assert days(row["order_by"]) == 65
+
+
+def test_a_pool_adds_its_shortfall():
+    pools = "pool_id,kind,units,mtbf_hours,repair_hours,crews,spare_price,part_id\ng,series,5,9,1,1,100,block\n"
+    option = {"pool_id": "g", "part_id": "block", "is_current": False, "is_recommended": False}
+    options = [option | {"spares": 2, "is_current": True}, option | {"spares": 5, "is_recommended": True}]
+    row = order({"pool_options": options}, repair_pools=pools)
+    assert (row["pool_quantity"], row["order_cost"], row["status"]) == (3, 300, "ok")
+
+
+def test_a_budget_funds_the_overdue_first_and_shows_the_risk_of_the_rest():
+    curve = [
+        {"part_id": "p", "method": "renewal", "quantity": n, "cumulative_probability": (n + 1) / 5} for n in range(5)
+    ]
+    results = {
+        "demand_forecasts": [demand("p", "renewal", 4)],
+        "demand_distributions": curve,
+        "residual_life": [life("a", -5)],
+    }
+    tables = decided(results, {"budget": 820}, limits=RAIL, parts="part_id,unit_price\nrail,100\np,10\n")
+    plan = tables["order_plan"].set_index("part_id")
+    assert plan["order_quantity"].to_dict() == {"rail": 8, "p": 2}
+    assert plan.loc["p", ["unfunded_quantity", "shortage_probability"]].tolist() == pytest.approx([2, 0.4])
+    assert "the budget funds 2, leaving a 40% chance" in plan.at["p", "reason"]
+    assert tables["budget_curve"]["expected_shortage"].is_monotonic_decreasing
+
+
+def test_risks_rank_by_expected_loss_and_class_by_the_matrix():
+    chances = {"a": 0.9, "b": 0.3, "c": 0.02, "d": 0.002, "e": 0.0002, "f": 0.00001}
+    lives = [life(asset, 900, limit_probability=chance) for asset, chance in chances.items()]
+    results = {"residual_life": lives, "demand_forecasts": [demand("m", "renewal", 5, expected=4)]}
+    risks = decided(results, limits=RAIL, parts="part_id,failure_cost,lead_time_days\nrail,1000,0\nm,700,365\n")[
+        "risks"
+    ]
+    assets, parts = risks[risks["subject"] == "asset"], risks[risks["subject"] == "part"]
+    assert list(assets["loss_rank"]) == [1, 2, 3, 4, 5, 6]
+    assert list(assets["risk_class"]) == ["intolerable"] * 2 + ["undesirable"] * 2 + ["tolerable", "negligible"]
+    assert parts.set_index("part_id")["expected_loss"].to_dict() == pytest.approx({"m": 1400, "rail": 1222.21})
+    assert parts["risk_class"].isna().all()

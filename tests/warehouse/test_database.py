@@ -1,0 +1,86 @@
+"""Format versions: older sites open whole, and newer ones are left alone."""
+
+import tarfile
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+import pytest
+
+from wearcast.flows.pipeline import run_pipeline
+from wearcast.flows.progress import Progress
+from wearcast.flows.run import Request
+from wearcast.schemas.errors import RunError
+from wearcast.schemas.inputs import DATASETS
+from wearcast.schemas.site import Site
+from wearcast.warehouse import database
+from wearcast.warehouse.reader import open_publication
+
+STORED_SITES = Path(__file__).parent.parent / "data"
+
+
+def alter(path, sql):
+    with duckdb.connect(path) as db:
+        return db.execute(sql).fetchall()
+
+
+@pytest.fixture
+def path(tmp_path):
+    database.prepare(tmp_path / "wearcast.duckdb")
+    return tmp_path / "wearcast.duckdb"
+
+
+def test_a_newer_format_is_refused_untouched(scratch):
+    scratch.run()
+    alter(scratch.site.database, "update storage_format set version = version + 1")
+    before = scratch.site.database.read_bytes(), scratch.site.warehouse.read_bytes()
+    with pytest.raises(RunError, match="newer Wearcast"):
+        scratch.drop("parts/a.csv", "part_id\na\n").run()
+    assert (scratch.site.database.read_bytes(), scratch.site.warehouse.read_bytes()) == before
+
+
+def test_migrations_run_in_order_and_together_or_not_at_all(path, monkeypatch):
+    now = database.FORMAT_VERSION
+    steps = {now: lambda db: db.execute("create table added as select 1 as n"), now + 1: lambda db: 1 / 0}
+    monkeypatch.setattr(database, "FORMAT_VERSION", now + 2)
+    monkeypatch.setattr(database, "MIGRATIONS", steps)
+    with pytest.raises(ZeroDivisionError):
+        database.prepare(path)
+    assert database.format_version(path) == now
+
+    steps[now + 1] = lambda db: db.execute("update added set n = n + 1")
+    database.prepare(path)
+    assert (database.format_version(path), alter(path, "from added")) == (now + 2, [(2,)])
+
+
+def test_a_declared_table_or_column_that_is_missing_is_added(path):
+    alter(path, "insert into parts (part_id) values ('a'); alter table parts drop column severity; drop table costs")
+    database.prepare(path)
+    assert alter(path, "select part_id, severity, (select count(*) from costs) from parts") == [("a", None, 0)]
+
+
+def test_a_damaged_database_is_reported_and_kept(path):
+    path.write_bytes(b"not a database" * 1000)
+    with pytest.raises(RunError, match="backup"):
+        database.prepare(path)
+    assert path.read_bytes().startswith(b"not a database")
+
+
+@pytest.mark.parametrize("version", range(1, database.FORMAT_VERSION + 1))
+def test_a_site_stored_in_each_format_opens_whole(version, tmp_path):
+    """The archive holds a site with an empty inbox, and the tables that its own release published."""
+    with tarfile.open(STORED_SITES / f"site-format-{version}.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    site = Site.open(tmp_path / "site")
+    kept = [*DATASETS, "loads", "rejected_rows", "quarterly_order_plan", "quarterly_economic_lives", "backtest_scores"]
+
+    def read(columns):
+        with open_publication(site.warehouse) as tables:
+            found = {name: tables.query(f"select {columns(name)} from {name} order by all") for name in kept}
+        return {name: pd.DataFrame(rows, columns=headers) for name, (headers, rows) in found.items()}
+
+    before = read(lambda _: "*")
+    assert run_pipeline(site, Request(), Progress()).exit_status == 0
+    for name, rows in read(lambda name: ", ".join(before[name])).items():
+        assert len(rows), name
+        pd.testing.assert_frame_equal(rows, before[name], obj=name)

@@ -1,0 +1,134 @@
+"""Which rows count after repeats, corrections, bad rows and retractions."""
+
+import pytest
+
+from wearcast.schemas.errors import UsageError
+from wearcast.warehouse import loads
+
+RUNS = "asset_id,part_id,started_on,stopped_on\n"
+ISSUES = "part_id,issued_on,quantity\n"
+
+
+def stock(scratch):
+    return dict(scratch.rows("parts")[["part_id", "on_hand"]].to_numpy())
+
+
+def test_a_copy_changes_nothing_but_a_file_that_goes_back_is_a_new_load(scratch):
+    first, second = "part_id,on_hand\n007,1\n", "part_id,on_hand\n007,2\n"
+    scratch.drop("parts/a.csv", first).drop("parts/b.csv", second).drop("parts/copy-of-a.csv", first).run()
+    assert stock(scratch) == {"007": 2}
+    assert list(scratch.rows("loads")["status"]) == ["loaded", "loaded", "duplicate"]
+
+    scratch.drop("parts/b.csv", "part_id,on_hand\n007,3\n").run()
+    scratch.drop("parts/b.csv", second).run()
+    assert stock(scratch) == {"007": 2}
+    assert scratch.run().tally.files_loaded == 0
+    assert len(scratch.rows("loads")) == 5
+
+
+def test_files_load_by_time_before_name_and_each_row_knows_its_source(scratch):
+    scratch.drop("parts/z.csv", "part_id,on_hand\na,1\nb,1\n").drop("parts/a.csv", "part_id,on_hand\nc,5\na,9\n").run()
+    rows = scratch.rows("parts")[["part_id", "on_hand", "file", "row_number"]].to_numpy().tolist()
+    assert rows == [["a", 9, "parts/a.csv", 3], ["b", 1, "parts/z.csv", 3], ["c", 5, "parts/a.csv", 2]]
+
+
+def test_issues_add_up_within_a_file_and_overlapping_exports_count_once(scratch):
+    scratch.drop("consumption/a.csv", ISSUES + "p,2025-01-05,2\np,2025-02-05,3\np,2025-02-05,3\n")
+    scratch.drop("consumption/b.csv", ISSUES + "p,2025-02-05,3\np,2025-02-05,4\np,2025-03-05,-1\n").run()
+    assert list(scratch.rows("consumption")["quantity"]) == [2, 7, -1]
+
+
+def test_retracting_brings_back_the_replaced_rows_and_the_file_stays_out(scratch):
+    scratch.drop("parts/a.csv", "part_id,on_hand\na,1\n").drop("parts/b.csv", "part_id,on_hand\na,9\nb,9\n")
+    scratch.run("2020-06-30")
+    assert str(scratch.retract(2).as_of) == "2020-06-30"
+    assert stock(scratch) == {"a": 1}
+    scratch.run()
+    assert stock(scratch) == {"a": 1}
+    for load_id in (2, 99):
+        with pytest.raises(UsageError, match=f"[Ll]oad {load_id}"):
+            scratch.retract(load_id)
+
+
+def test_bad_rows_and_unreadable_files_are_set_aside_once_and_the_rest_loads(scratch):
+    rows = "w1,m,2020-01-01,2020-02-30\nw2,m,2020-05-01,2020-02-01\nw3,m,2020-01-01,\n"
+    scratch.drop("shutdowns/wells.csv", RUNS + rows).drop("costs/noise.xlsx", b"PK\x03\x04 not a workbook")
+    outcome = scratch.run()
+    assert (outcome.exit_status, outcome.tally.rows_rejected, outcome.tally.files_refused) == (3, 2, 1)
+    assert list(scratch.rows("shutdowns")["asset_id"]) == ["w3"]
+    faults = scratch.rows("rejected_rows", file="shutdowns/wells.csv")
+    assert faults[["row_number", "column_name", "value"]].to_numpy().tolist() == [
+        [2, "stopped_on", "2020-02-30"],
+        [3, "stopped_on", "2020-02-01"],
+    ]
+    assert scratch.run().exit_status == 0
+    assert scratch.rows("rejected_rows")["is_open"].all()
+
+    scratch.drop("shutdowns/wells.csv", RUNS + "w1,m,2020-01-01,2020-02-28\n").run()
+    assert list(scratch.rows("rejected_rows", is_open=True)["file"]) == ["costs/noise.xlsx"]
+
+
+def test_a_run_that_overlaps_is_held_until_a_later_export_closes_the_other(scratch):
+    scratch.drop("shutdowns/1.csv", RUNS + "w,m,2020-01-01,\nv,m,2020-01-01,2021-01-01\nv,m,2021-01-01,\n")
+    assert scratch.drop("shutdowns/2.csv", RUNS + "w,m,2022-01-01,\n").run().exit_status == 3
+    (fault,) = scratch.rows("rejected_rows").to_dict("records")
+    assert (fault["file"], fault["row_number"]) == ("shutdowns/2.csv", 2)
+    assert "shutdowns/1.csv row 2" in fault["reason"]
+    assert len(scratch.rows("shutdowns")) == 3
+
+    assert scratch.drop("shutdowns/3.csv", RUNS + "w,m,2020-01-01,2021-12-01\n").run().exit_status == 0
+    assert len(scratch.rows("shutdowns", asset_id="w")) == 2
+    assert scratch.rows("rejected_rows").empty
+
+    assert scratch.retract(3).exit_status == 3
+    assert len(scratch.rows("shutdowns", asset_id="w")) == 1
+
+
+def test_a_correction_that_overlaps_leaves_the_earlier_version_standing(scratch):
+    scratch.drop("shutdowns/1.csv", RUNS + "w,m,2020-01-01,2020-06-01\nw,m,2020-06-01,\n")
+    scratch.drop("shutdowns/2.csv", RUNS + "w,m,2020-01-01,2020-09-01\n").run()
+    assert list(scratch.rows("shutdowns")["file"]) == ["shutdowns/1.csv"] * 2
+    assert list(scratch.rows("loads")["rows_rejected"]) == [0, 1]
+
+
+def test_one_forgotten_stop_does_not_cost_the_runs_after_it(scratch):
+    rows = "w,m,2019-01-01,\nw,m,2020-01-01,2020-06-01\nw,m,2020-06-01,2021-01-01\n"
+    scratch.drop("shutdowns/1.csv", RUNS + rows).run()
+    assert list(scratch.rows("rejected_rows")["row_number"]) == [2]
+
+
+def test_new_settings_read_a_file_again_in_its_old_place(scratch):
+    scratch.drop("parts/old.csv", "Xyzzy,on_hand,Plugh\na,1,7\nb,1,7\n").drop("parts/new.csv", "part_id,on_hand\na,2\n")
+    assert scratch.run().exit_status == 3
+    rule = '[[files]]\npattern = "parts/old.csv"\ncolumns = { part_id = "Xyzzy"%s }\n'
+    assert scratch.settings(rule % "").run().exit_status == 0
+    assert stock(scratch) == {"a": 2, "b": 1}
+    assert scratch.rows("rejected_rows").empty
+
+    scratch.settings(rule % ', unit_price = "Plugh"').run()
+    assert list(scratch.rows("parts", part_id="b")["unit_price"]) == [7]
+
+    assert scratch.settings("").run().exit_status == 3
+    assert stock(scratch) == {"a": 2, "b": 1}
+
+
+def test_a_load_is_all_or_nothing(scratch, monkeypatch):
+    def fail(*_):
+        raise OSError("the disk went away")
+
+    scratch.drop("shutdowns/1.csv", RUNS + "w,m,2020-01-01,\n")
+    with monkeypatch.context() as patch:
+        patch.setattr(loads, "hold_overlaps", fail)
+        with pytest.raises(OSError, match="went away"):
+            scratch.run()
+    scratch.run()
+    assert list(scratch.rows("loads")["run_id"]) == [2]
+    assert list(scratch.rows("runs")["status"]) == ["failed", "published"]
+    assert len(scratch.rows("shutdowns")) == 1
+
+
+def test_names_that_look_alike_are_pointed_out_across_datasets(scratch):
+    scratch.drop("parts/a.csv", "part_id\nPump-A\n").drop("consumption/a.csv", ISSUES + "Рump-a,2025-01-05,2\n").run()
+    (pair,) = scratch.rows("similar_names").to_dict("records")
+    assert {pair["name"], pair["similar_to"]} == {"Pump-A", "Рump-a"}
+    assert len(scratch.rows("order_plan")) == 2
