@@ -14,6 +14,7 @@ from ..days import Floats
 from .evidence import MODEL_WEIGHTS, least_noise, own_way, tracks_in_blocks, weigh
 from .groups import Flags, Groups, Ints
 from .laws import LAW_DISTANCES
+from .mixture import mixture_weights
 from .series import Lives
 
 LEAST_READINGS = 3
@@ -21,7 +22,6 @@ _MOST_LIVES = 600
 _BATCH_LIVES = 2000
 _PRIOR_LIVES = 2.0
 _PRIOR_RATE_SPREAD = 0.5
-_ROUNDS = 12
 _KEPT_LAWS = 10
 
 
@@ -111,7 +111,7 @@ def _learn(lives: Lives, fleets: Groups) -> tuple[NDArray, ...]:
         step_days[chosen] = tracks.step_days
 
     likelihood = np.exp(log_likelihood - log_likelihood.max(axis=(1, 2), keepdims=True))
-    weights = _model_weights(fleets, likelihood)
+    weights = mixture_weights(fleets, likelihood, MODEL_WEIGHTS, _PRIOR_LIVES)
     laws, weights = _likeliest(weights)
     kept = np.arange(len(lives))[:, None], fleets.spread(laws)
     mix = fleets.spread(weights) * likelihood[kept] + 1e-300
@@ -127,16 +127,6 @@ def _likeliest(weights: Floats) -> tuple[Ints, Floats]:
     kept = np.zeros((*laws.shape, weights.shape[2]))
     np.add.at(kept, (np.arange(len(laws))[:, None], heirs), weights)
     return laws, kept
-
-
-def _model_weights(fleets: Groups, likelihood: Floats) -> Floats:
-    """A few rounds of EM from the general weights; models that no life tells apart keep their proportions."""
-    weights = np.broadcast_to(MODEL_WEIGHTS, (len(fleets), *MODEL_WEIGHTS.shape))
-    for _ in range(_ROUNDS):
-        shares = fleets.spread(weights) * likelihood
-        shares /= shares.sum(axis=(1, 2), keepdims=True)
-        weights = (fleets.sum(shares) + _PRIOR_LIVES * MODEL_WEIGHTS) / (fleets.sizes[:, None, None] + _PRIOR_LIVES)
-    return weights
 
 
 def _centre_and_scatter(fleets: Groups, logs: Floats, weights: Floats) -> tuple[Floats, Floats]:

@@ -1,0 +1,124 @@
+"""Costs ahead with bounds that hold, and the economic life that follows from them.
+
+The model is in `levels`, and its tails are set by the site's own past misses in `fleet`. Bands are two-sided and bound
+one quarter's cost. The expected life ends where the mean cost meets the limit. The guaranteed life is the last quarter
+up to which each quarter's cost stays within the limit with the chance `confidence`: as in the published method, one
+dear quarter does not end an asset's economic life.
+"""
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from ..days import Floats
+from ..forecaster import Context, Forecaster, Frames
+from ..wear.groups import Flags, Ints
+from ..wear.regression import t_quantile
+from ..wear.verdicts import periods_ahead
+from .fleet import CostFleet, learn_cost_fleet
+from .levels import MOST_QUARTERS, SURE_QUARTERS, Levels, cost_roots, fit_levels
+from .quarters import cost_histories
+from .standing import cost_standing
+
+METHOD = "calibrated"
+_NEAR_QUARTERS = 8
+_SURE_OF_RISE = 0.95
+
+
+@np.errstate(all="ignore")
+def learn(frames: Frames, context: Context) -> CostFleet:
+    return learn_cost_fleet(cost_histories(frames["costs"], context.as_of))
+
+
+@np.errstate(all="ignore")
+def forecast(frames: Frames, context: Context, fleet: CostFleet) -> dict[str, pd.DataFrame]:
+    confidence = context.settings.planning.confidence
+    histories = cost_histories(frames["costs"], context.as_of)
+    standing = cost_standing(histories, frames["limits"], METHOD, context)
+    groups, limit = histories.groups, standing.limit
+    levels = fit_levels(groups, cost_roots(histories.amount), fleet.model_weights, fleet.scatter)
+    outlook = _Outlook(levels, fleet, limit)
+    has_fit = np.isfinite(levels.noise_variance)
+
+    every, ahead = np.arange(len(groups))[:, None], np.arange(standing.search_quarters + 1)[None, :]
+    excess = levels.mean_cost(every, ahead) - limit[:, None]
+    is_past = excess[:, 0] >= 0
+    expected = np.where(is_past, _quarters_since_crossing(levels, limit, groups.sizes), _first_zero(excess))
+    guaranteed = _first_true(outlook.quantile(every, ahead[:, 1:], confidence) > limit[:, None])
+    guaranteed = np.fmin(guaranteed, expected)
+    # Without a clear rise, only doubt about the trend leads to the limit. That counts only if it is near.
+    is_rising = levels.slope > t_quantile(levels.freedom, _SURE_OF_RISE) * np.sqrt(levels.doubt[:, 2])
+    is_answered = np.isfinite(guaranteed) & (is_rising | (guaranteed <= np.maximum(groups.sizes / 2, _NEAR_QUARTERS)))
+    expected, guaranteed = np.where(is_answered, expected, np.nan), np.where(is_answered, guaranteed, np.nan)
+
+    needs = "This needs four complete quarters, or two and other assets' costs to learn from."
+    verdicts = standing.verdicts(has_fit, needs, is_past)
+    verdicts.rule(~is_answered & is_rising, "limit_not_reached", "The limit lies beyond the years searched.")
+    verdicts.rule(~is_answered, "limit_not_reached", "Costs show no clear rise, and the limit is not near.")
+    verdicts.remark(is_answered & np.isnan(expected), "The mean cost stays within the limit, but a quarter's may not.")
+    if fleet.scatter:
+        verdicts.remark(has_fit & (groups.sizes < SURE_QUARTERS), "With so few quarters, the scatter is the fleet's.")
+    verdicts.remark(groups.min(histories.amount) < 0, "Quarters of net credit count as zero.")
+    verdicts.remark(groups.sizes > MOST_QUARTERS, f"The last {MOST_QUARTERS} quarters are used.")
+
+    order_period = np.arange(1, standing.order_quarters + 1)[None, :]
+    limit_probability = 1 - outlook.within_limit_probability(every, order_period).min(axis=1)
+    owner, ahead = periods_ahead(has_fit, expected)
+    return {
+        "residual_life": standing.life_rows(verdicts, expected, guaranteed, confidence, limit_probability),
+        "trend_bands": standing.band_rows(
+            verdicts,
+            owner,
+            ahead,
+            expected_value=levels.mean_cost(owner, ahead),
+            lower_value=outlook.quantile(owner, ahead, (1 - confidence) / 2),
+            upper_value=outlook.quantile(owner, ahead, (1 + confidence) / 2),
+            within_limit_probability=outlook.within_limit_probability(owner, ahead),
+        ),
+    }
+
+
+class _Outlook:
+    """The cost of the asset `of`, `ahead` quarters after its last."""
+
+    def __init__(self, levels: Levels, fleet: CostFleet, limit: Floats) -> None:
+        self._levels, self._fleet, self._limit = levels, fleet, limit
+
+    def quantile(self, of: Ints, ahead: Ints, level: float) -> Floats:
+        levels = self._levels
+        deviations = t_quantile(levels.freedom, self._fleet.model_level(level))[of]
+        return np.maximum(levels.centre(of, ahead) + deviations * levels.deviation(of, ahead), 0) ** 3
+
+    def within_limit_probability(self, of: Ints, ahead: Ints) -> Floats:
+        levels = self._levels
+        room = (np.cbrt(self._limit[of]) - levels.centre(of, ahead)) / levels.deviation(of, ahead)
+        return self._fleet.real_chance(special.stdtr(levels.freedom[of], room))
+
+
+def _first_true(rows: Flags) -> Floats:
+    return np.where(rows.any(axis=1), rows.argmax(axis=1), np.nan)
+
+
+def _first_zero(excess: Floats) -> Floats:
+    """Where each row, which starts below zero, first rises through it."""
+    after = (excess >= 0).argmax(axis=1)
+    each = np.arange(len(excess))
+    return _first_true(excess >= 0) - excess[each, after] / (excess[each, after] - excess[each, after - 1])
+
+
+def _quarters_since_crossing(levels: Levels, limit: Floats, quarters: Ints) -> Floats:
+    """Back along the present trend, as a negative life; no further than the first quarter."""
+    over = levels.mean_cost(np.arange(len(limit)), np.zeros_like(quarters)) - limit
+    rise = 3 * levels.slope * (levels.level**2 + levels.noise_variance)
+    return -np.minimum(np.where(rise > 0, over / rise, np.inf), quarters - 1)
+
+
+FORECASTER = Forecaster(
+    name="costs_calibrated",
+    subject="asset_id",
+    reads=("costs", "limits"),
+    answers="residual_life",
+    methods=(METHOD,),
+    forecast=forecast,
+    learn=learn,
+)

@@ -1,0 +1,79 @@
+"""What all assets' costs teach: which models fit, the usual scatter, and how far forecasts really miss."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ..days import Floats
+from ..wear.groups import Groups
+from ..wear.mixture import mixture_weights
+from .levels import MODEL_WEIGHTS, SURE_QUARTERS, cost_roots, fit_levels
+from .quarters import Histories
+
+_MOST_ASSETS = 400
+_REPLAYS = 16
+_REPLAY_AHEAD = 4
+_PRIOR_REPLAYS = 40
+"""The general tails count as much as this many replayed quarters."""
+_SCORES = np.array([-2.33, -1.96, -1.64, -1.28, 1.28, 1.64, 1.96, 2.33])
+# Even the roots of real costs have a longer upper tail than a normal law.
+_GENERAL_STRETCH = np.array([1.0, 1.0, 1.0, 1.0, 1.05, 1.1, 1.15, 1.2])
+_FAR_SCORE = 40.0
+
+
+@dataclass(frozen=True)
+class CostFleet:
+    model_weights: Floats
+    scatter: float | None
+    stretch: Floats
+    """How many times further than promised the misses reach, at each of `_SCORES`."""
+
+    def _knots(self) -> tuple[Floats, Floats]:
+        promised = np.concatenate([[-_FAR_SCORE], _SCORES, [_FAR_SCORE]])
+        real = promised * np.pad(self.stretch, 1, mode="edge")
+        # Noisy estimates can cross; the map must rise to be read both ways.
+        return promised, np.maximum.accumulate(real - 0.3 * promised) + 0.3 * promised
+
+    def model_level(self, level: float) -> float:
+        """The level of the model's quantile that really holds with the chance `level`."""
+        return float(special.ndtr(np.clip(np.interp(special.ndtri(level), *self._knots()), -7, 7)))
+
+    def real_chance(self, model_chance: Floats) -> Floats:
+        promised, real = self._knots()
+        return special.ndtr(np.interp(special.ndtri(model_chance), real, promised))
+
+
+def learn_cost_fleet(histories: Histories) -> CostFleet:
+    groups = histories.groups
+    members = np.flatnonzero((groups.sizes >= SURE_QUARTERS) & (groups.max(histories.amount) > 0))
+    if not len(members):
+        return CostFleet(MODEL_WEIGHTS, None, _GENERAL_STRETCH)
+    groups, rows = groups.take(members[:: -(-len(members) // _MOST_ASSETS)])
+    roots = cost_roots(histories.amount[rows])
+    levels = fit_levels(groups, roots, MODEL_WEIGHTS)
+    weights = mixture_weights(Groups(np.array([len(groups)])), levels.likelihood, MODEL_WEIGHTS, prior_cases=10)[0]
+    scatter = float(np.quantile(np.sqrt(levels.noise_variance) / groups.mean(roots), 0.75))
+    return CostFleet(weights, scatter, _replayed_stretch(groups, roots, weights))
+
+
+def _replayed_stretch(groups: Groups, roots: Floats, weights: Floats) -> Floats:
+    """Forecasts from each asset's last quarters, against the quarters that followed."""
+    replays = np.clip(groups.sizes - SURE_QUARTERS, 0, _REPLAYS)
+    assets = np.flatnonzero(replays)
+    cuts = Groups(replays[assets])
+    asset, hidden = cuts.spread(assets), cuts.place + 1
+    past = Groups(groups.sizes[asset] - hidden)
+    levels = fit_levels(past, roots[past.spread(groups.first[asset]) + past.place], weights)
+
+    cases = Groups(np.minimum(hidden, _REPLAY_AHEAD))
+    of, ahead = cases.owner, cases.place + 1
+    miss = roots[groups.last[asset[of]] - hidden[of] + ahead] - levels.centre(of, ahead)
+    scores = special.ndtri(special.stdtr(levels.freedom[of], miss / levels.deviation(of, ahead)))
+    # A history without scatter, such as a fixed fee or a run of empty quarters, has no tails to learn.
+    scores = scores[(levels.noise_variance > 1e-12 * levels.level**2 + 1e-90)[of]]
+    if not len(scores):
+        return _GENERAL_STRETCH
+    seen = np.clip(np.quantile(np.clip(scores, -8, 8), special.ndtr(_SCORES)) / _SCORES, 0.9, 3)
+    trust = len(scores) / (len(scores) + _PRIOR_REPLAYS * _REPLAY_AHEAD)
+    return trust * seen + (1 - trust) * _GENERAL_STRETCH
