@@ -16,14 +16,17 @@ def survival_curves(records: Records, laws: Laws) -> pd.DataFrame:
     oldest = records.parts.max(records.age)
     last = np.maximum(oldest, np.minimum(1.5 * laws.typical_days(), 3 * np.maximum(oldest, POINTS)))
     ages = np.linspace(0, 1, POINTS)[:, None] * last
-    survival, further = np.empty((2, *ages.shape))
+    survival, further = np.empty_like(ages), np.empty_like(ages)
     for parts in batches(np.ones(len(last), dtype=np.int64), 100):
         some, age = laws.take(parts), ages[:, None, parts]
-        survival[:, parts] = some.survival(some.hazard_sum(age))
-        further[:, parts] = some.survival(some.hazard_sum(age * (1 + _NUDGE)))
+        survival[:, parts] = 1 - some.failure_chance(some.hazard_sum(age))
+        further[:, parts] = 1 - some.failure_chance(some.hazard_sum(age * (1 + _NUDGE)))
     # The hazard of a new unit may be infinite, and is left empty.
     hazard = np.divide(
-        survival - further, survival * ages * _NUDGE, out=np.full_like(ages, np.nan), where=survival * ages > 1e-200
+        survival - further,
+        survival * ages * _NUDGE,
+        out=np.full_like(ages, np.nan),
+        where=(ages > 0) & (survival > 1e-9),
     )
     points = Groups(np.full(len(last), POINTS))
     age, factor = ages.T.ravel(), points.spread(records.units_per_day)
@@ -32,7 +35,7 @@ def survival_curves(records: Records, laws: Laws) -> pd.DataFrame:
             "part_id": records.part_ids.take(points.index),
             "age": age * factor,
             "unit": records.unit.array.take(points.index),
-            "survival": np.minimum(survival.T.ravel(), 1),
+            "survival": survival.T.ravel(),
             "hazard": np.maximum(hazard.T.ravel(), 0) / factor,
             "observed_survival": np.where(age <= points.spread(oldest), kaplan_meier(records, points, age), np.nan),
             "status": "ok",

@@ -38,7 +38,7 @@ def life_fits(records: Records, planning: PlanningSettings) -> pd.DataFrame:
     tables = []
     for number, (distribution, fit) in enumerate(zip(DISTRIBUTIONS, fits, strict=True)):
         exists = ~np.isnan(aic[number])
-        is_open = np.isinf(np.stack(list(fit.values()))).any(axis=0)
+        is_open = np.isinf(np.stack(list(fit.values()))).sum(axis=0) > 0
         note = notes(
             (failures == 0, "No unit has failed, so there is no estimate."),
             (~exists & ~is_spread, "No unit outlived a failure, so the spread of lives has no estimate."),

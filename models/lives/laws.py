@@ -4,13 +4,13 @@ Curve m has the cumulative hazard θ φ(t), with t in days of usual work, θ ~ G
 
     φ(t) = wear g((t / knee)^shape) + early (1 - exp(-t / early_days)).
 
-`PLAIN` curves are Weibull: g(x) = x and no early term. `LEVELLING` ones have g(x) = ln(1 + x), whose hazard rises
+`PLAIN` curves are Weibull: g(x) = x and no early term. `LEVELLING` ones have g(x) = ln²(1 + x), whose hazard rises
 and then levels off as a lognormal one does. `MIXED` ones are Weibull with the early term: a share of new units is
 weak and fails within about `early_days`.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import lru_cache
 
 import numpy as np
@@ -27,7 +27,8 @@ _SCORES = -3.1 + 1.25 * (np.arange(6)[:, None] + np.arange(CURVES) * 0.618034 % 
 FACTOR_WEIGHTS = (np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum(axis=0))[..., None]
 """(factor, curve, 1): the weight of each of `Laws.factors` within its curve."""
 
-_LARGEST_POWER = 200.0
+_LARGEST_POWER, _MOST_WEAR = 50.0, 1e12
+"""Far past certain failure, and within the range of single precision."""
 
 
 @dataclass(frozen=True)
@@ -49,26 +50,39 @@ class Laws:
     def take(self, parts: Ints) -> "Laws":
         return Laws(*(getattr(self, field.name).take(parts, axis=1) for field in fields(self)))
 
+    def in_single_precision(self) -> "Laws":
+        """For the work done unit by unit: three times as fast, and true to about a millionth of a failure."""
+        capped = replace(self, wear=np.minimum(self.wear, _MOST_WEAR))
+        return Laws(*(getattr(capped, field.name).astype(np.float32) for field in fields(self)))
+
     def hazard_sum(self, age: Floats) -> Floats:
         """φ at ages that broadcast against (..., curve, part)."""
-        power = self.shape * (np.log(np.maximum(age, 1e-300)) - self.log_knee)
+        age = np.maximum(age, 1e-30).astype(self.shape.dtype)
+        power = self.shape * (np.log(age) - self.log_knee)
         total = np.exp(np.minimum(power, _LARGEST_POWER, out=power), out=power)
-        total[..., LEVELLING, :] = np.log1p(total[..., LEVELLING, :])
+        total[..., LEVELLING, :] = np.log(1 + total[..., LEVELLING, :]) ** 2
         total *= self.wear
         early_age = np.broadcast_to(age, total.shape)[..., MIXED, :]
         total[..., MIXED, :] += self.early[MIXED] * (1 - np.exp(early_age / -self.early_days[MIXED]))
         return total
 
-    def survival(self, added_hazard: Floats) -> Floats:
-        """The chance to come through that much more φ, (..., curve, part), over all curves and factors."""
-        return (self.weight * np.exp(-self.evidence * np.log1p(np.maximum(added_hazard, 0)))).sum(axis=-2)
+    def failure_chance(self, added: Floats) -> Floats:
+        """The chance to fail in that much more φ, (..., curve, part), over all curves and factors."""
+        added = np.maximum(added, 0)
+        grown = 1 + added
+        # ln(1 + x) with its rounding put back; `log1p` is several times slower in single precision.
+        logarithm = np.log(grown) + (added - (grown - 1)) / grown
+        failed = self.weight * (1 - np.exp(-self.evidence * logarithm))
+        return np.minimum(failed.sum(axis=-2, dtype=float) / self.weight.sum(axis=0, dtype=float), 1)
 
     def days_to_wear(self, hazard: float, age: Floats | float = 0.0) -> Floats:
         """(curve, part): the days from `age` in which wear alone adds that cumulative hazard, at the mean θ."""
         now = np.exp(np.minimum(self.shape * (np.log(np.maximum(age, 1e-300)) - self.log_knee), _LARGEST_POWER))
         added = hazard / (self.evidence * self.wear)
-        added[LEVELLING] = (1 + now[LEVELLING]) * np.expm1(np.minimum(added[LEVELLING], _LARGEST_POWER))
-        then = np.exp(np.minimum(self.log_knee + np.log(now + added) / self.shape, 30))
+        power = now + added
+        root = np.sqrt(np.log1p(now[LEVELLING]) ** 2 + added[LEVELLING])
+        power[LEVELLING] = np.expm1(np.minimum(root, _LARGEST_POWER))
+        then = np.exp(np.minimum(self.log_knee + np.log(power) / self.shape, 30))
         return np.maximum(then - age, 1e-3)
 
     def typical_days(self, age: Floats | float = 0.0) -> Floats:

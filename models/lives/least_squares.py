@@ -50,12 +50,13 @@ def fit_curves(distribution: str, groups: Groups, age: Floats, share: Floats) ->
     x = x / groups.spread(unit)
 
     best = np.full((3, len(groups)), np.inf)
-    for slope, offset in _starts(distribution, groups, x, share):
+    jump, jump_error = _best_jump(groups, x, share)
+    for slope, offset in _starts(distribution, groups, x, share, jump):
         found = _descend(distribution, groups, x, share, slope, offset, np.flatnonzero(varies))
         best = np.where(found[2] < best[2] - 1e-10, found, best)
     is_fitted = np.isfinite(best[2])
     if distribution != "exponential":
-        is_fitted &= best[2] < _step_error(groups, x, share) * (1 - 1e-6) - 1e-12
+        is_fitted &= best[2] < jump_error * (1 - 1e-6) - 1e-12
     slope, offset = np.where(is_fitted, best[:2], np.nan)
     return FittedCurves(distribution, middle - unit * offset / slope, unit / slope)
 
@@ -77,17 +78,17 @@ def _law(distribution: str, z: Floats) -> tuple[Floats, Floats]:
     return failed, hazard * (1 - failed)
 
 
-def _starts(distribution: str, groups: Groups, x: Floats, share: Floats) -> list[tuple[Floats, Floats]]:
-    """The line on probability paper, and a steep curve through its highest points: the error can have two hollows."""
+def _starts(distribution: str, groups: Groups, x: Floats, share: Floats, jump: Floats) -> list[tuple[Floats, Floats]]:
+    """The line on probability paper, and two steep curves: the error has several hollows."""
     inner = np.clip(share, 0.01, 0.99)
     z = special.ndtri(inner) if _is_normal_law(distribution) else np.log(-np.log1p(-inner))
     size = np.maximum(groups.sizes, 1)
     if distribution == "exponential":
         return [(np.ones(len(groups)), groups.sum(z) / size)]
     slope = np.maximum(groups.sum(z * x) / size, 0.05)
-    is_high = share >= groups.spread(np.minimum(groups.max(share), 0.5))
-    steep = 4 * slope + 2
-    return [(slope, groups.sum(z) / size), (steep, -steep * groups.min(np.where(is_high, x, np.inf)))]
+    halfway = groups.min(np.where(share >= groups.spread(groups.max(share) / 2), x, np.inf))
+    steep, steeper = 3 * slope + 1, 10 * slope + 10
+    return [(slope, groups.sum(z) / size), (steep, -steep * halfway), (steeper, -steeper * jump)]
 
 
 def _descend(
@@ -120,8 +121,8 @@ def _descend(
     return best
 
 
-def _step_error(groups: Groups, x: Floats, share: Floats) -> Floats:
-    """The least squared error of a jump from 0 to 1, which a curve nears as its spread shrinks to nothing.
+def _best_jump(groups: Groups, x: Floats, share: Floats) -> tuple[Floats, Floats]:
+    """The place and squared error of the best jump from 0 to 1, which a curve nears as its spread shrinks to nothing.
 
     The jump can pass through the points of one age exactly. A curve that does no better is not a minimum.
     """
@@ -131,4 +132,5 @@ def _step_error(groups: Groups, x: Floats, share: Floats) -> Floats:
     first = np.maximum.accumulate(np.where(is_first, rows, 0))
     below = (groups.running_sum(share**2) - share**2)[first]
     above = groups.spread(groups.sum((1 - share) ** 2)) - groups.running_sum((1 - share) ** 2)
-    return groups.min(below + above)
+    least = groups.min(below + above)
+    return groups.min(np.where(below + above == groups.spread(least), x, np.inf)), least

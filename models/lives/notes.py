@@ -17,7 +17,7 @@ def notes(*remarks: tuple[Flags, Sentence], first_only: bool = False) -> pd.Seri
     for applies, sentence in remarks:
         rows = np.flatnonzero(applies & (texts == "") if first_only else applies)
         texts[rows] += np.array(
-            [f" {sentence if isinstance(sentence, str) else sentence(row)}" for row in rows], object
+            [f" {sentence if isinstance(sentence, str) else sentence(int(row))}" for row in rows], object
         )
     return pd.Series([text[1:] or None for text in texts], dtype="str")
 

@@ -7,7 +7,7 @@ marginal likelihood, and handed on as a few curves that have its posterior mean 
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -17,8 +17,10 @@ from .groups import batches
 from .laws import Laws
 from .records import Ages, Lives
 
-PRIOR_FAILURES = 0.5
+_PRIOR_FAILURES = 0.5
 """Jeffreys' prior for a Poisson mean."""
+_GIVEN_BACK = 0.35
+"""Records with no failure need that half, but others are overstocked by it, so most of it is then taken off θ."""
 _WEAK_UNITS, _AMONG_UNITS = 1.5, 12.0
 """The gamma prior of the early term: as if so many weak units had been seen among so many."""
 _MOST_ROUNDS = 25
@@ -30,7 +32,7 @@ Axes = Sequence[Floats]
 
 @dataclass(frozen=True)
 class _Fit:
-    """A family at some coordinates: prior times likelihood, and the fields of `Laws` other than the weight."""
+    """A family at some coordinates: its likelihood with θ integrated out, and the curves' fields of `Laws`."""
 
     log_density: Floats
     evidence: Floats
@@ -42,11 +44,26 @@ class _Fit:
 
 
 @dataclass(frozen=True)
+class _Axis:
+    """One coordinate: the range it can take, its grid points, and its normal prior if it has one."""
+
+    least: float
+    most: float
+    points: int
+    mean: float = 0.0
+    deviation: float = np.inf
+
+    def log_prior(self, value: Floats) -> Floats | float:
+        if self.deviation == np.inf:
+            return 0.0
+        return -(((value - self.mean) / self.deviation) ** 2) / 2 - np.log(self.deviation * np.sqrt(2 * np.pi))
+
+
+@dataclass(frozen=True)
 class _Family:
     prior: float
     fit: Callable[[Lives, Axes], _Fit]
-    axes: tuple[tuple[float, float, float, float, int], ...]
-    """For each coordinate: the least and the most it can be, the ends of its first grid, and its grid points."""
+    axes: tuple[_Axis, ...]
     design: Floats
     """(point, coordinate) with, under `design_weights`, the moments of a standard normal law."""
     design_weights: Floats
@@ -63,32 +80,35 @@ def _posterior(lives: Lives) -> Laws:
     for family in _FAMILIES:
         log_marginal, mean, covariance = _integrate(family, lives)
         points = mean[:, None] + np.einsum("pij,kj->ikp", np.linalg.cholesky(covariance), family.design)
-        least, most = np.array(family.axes).T[:2, :, None, None]
-        fits.append(family.fit(lives, list(np.clip(points, least, most))))
+        fits.append(
+            family.fit(lives, [np.clip(row, a.least, a.most) for row, a in zip(points, family.axes, strict=True)])
+        )
         log_weights.append(log_marginal + np.log(family.prior * family.design_weights)[:, None])
-    return Laws(
+    laws = Laws(
         special.softmax(np.concatenate(log_weights), axis=0),
         *(
             np.concatenate([np.broadcast_to(getattr(fit, name), fit.shape.shape) for fit in fits])
             for name in ("evidence", "shape", "log_knee", "wear", "early", "early_days")
         ),
     )
+    return replace(laws, evidence=laws.evidence - _GIVEN_BACK * (lives.failures.total() > 0))
 
 
 def _integrate(family: _Family, lives: Lives) -> tuple[Floats, Floats, Floats]:
     """Each part's log marginal likelihood, and its coordinates' mean (coordinate, part) and covariance (part, ., .)."""
-    least, most, first_lower, first_upper, points = np.array(family.axes).T[..., None]
+    least, most, points, middle, deviation = np.array([astuple(axis) for axis in family.axes]).T[..., None]
     size = len(family.axes)
     # Each grid is laid on (-1/2, 1/2) and stretched to its part's box, so all parts share one set of places.
     grids = np.meshgrid(*[(np.arange(n) + 0.5) / n - 0.5 for n in points[:, 0]], indexing="ij", sparse=True)
     places = np.stack([grid.ravel() for grid in np.broadcast_arrays(*grids)])
-    lower, upper = np.tile(first_lower, len(lives)), np.tile(first_upper, len(lives))
+    lower, upper = np.tile(np.clip([middle - 3 * deviation, middle + 3 * deviation], least, most), len(lives))
     log_marginal, mean, covariance = np.empty(len(lives)), np.empty_like(lower), np.empty((len(lives), size, size))
     active = np.arange(len(lives))
     for _ in range(_MOST_ROUNDS):
         centre, width = (lower + upper)[:, active] / 2, (upper - lower)[:, active]
         axes = [centre[axis] + width[axis] * grid[..., None] for axis, grid in enumerate(grids)]
-        log_density = family.fit(lives.take(active), axes).log_density.reshape(-1, len(active))
+        log_prior = sum(axis.log_prior(values) for axis, values in zip(family.axes, axes, strict=True))
+        log_density = (family.fit(lives.take(active), axes).log_density + log_prior).reshape(-1, len(active))
         peak = log_density.max(axis=0)
         mass = np.exp(np.maximum(log_density - peak, -600))
         total, cell = mass.sum(axis=0), width / points
@@ -115,21 +135,19 @@ def _plain(lives: Lives, axes: Axes) -> _Fit:
     wear = _scaled(lives.exposure, np.exp(_log_power(lives.exposure, shape, log_knee)))
     log_lives = lives.failures.total(np.log(lives.failures.age))
     fit = count * np.log(shape * wear) + shape * (log_lives - count * log_knee) - log_lives
-    evidence = count + PRIOR_FAILURES
-    return _Fit(
-        fit + special.gammaln(evidence) + _log_normal(axes[0], np.log(1.5), 0.55), evidence, shape, log_knee, wear
-    )
+    evidence = count + _PRIOR_FAILURES
+    return _Fit(fit + special.gammaln(evidence), evidence, shape, log_knee, wear)
 
 
 def _levelling(lives: Lives, axes: Axes) -> _Fit:
     """The coordinates are ln shape, and ln of the knee over the usual age."""
     shape, count, log_knee = np.exp(axes[0]), lives.failures.total(), axes[1] + np.log(_usual_age(lives))
-    wear = _scaled(lives.exposure, np.log1p(np.exp(np.minimum(_log_power(lives.exposure, shape, log_knee), 600))))
-    short_of_knee = np.log1p(np.exp(np.minimum(-_log_power(lives.failures, shape, log_knee), 600)))
-    fit = count * np.log(shape * wear) - lives.failures.total(short_of_knee + np.log(lives.failures.age))
-    evidence = count + PRIOR_FAILURES
-    prior = _log_normal(axes[0], np.log(2.2), 0.5) + _log_normal(axes[1], 0.0, 0.8)
-    return _Fit(fit + special.gammaln(evidence) + prior, evidence, shape, log_knee, wear)
+    wear = _scaled(lives.exposure, np.log1p(np.exp(np.minimum(_log_power(lives.exposure, shape, log_knee), 300))) ** 2)
+    power = np.exp(np.clip(_log_power(lives.failures, shape, log_knee), -300, 300))
+    slope = np.log1p(power) * power / ((1 + power) * lives.failures.age)
+    fit = count * np.log(2 * shape * wear) + lives.failures.total(np.log(slope))
+    evidence = count + _PRIOR_FAILURES
+    return _Fit(fit + special.gammaln(evidence), evidence, shape, log_knee, wear)
 
 
 def _mixed(lives: Lives, axes: Axes) -> _Fit:
@@ -147,11 +165,9 @@ def _mixed(lives: Lives, axes: Axes) -> _Fit:
     wear_hazard = spread(wear * shape) * (np.exp(_log_power(failures, shape, log_knee)) / failures.age)
     early_hazard = spread(early / early_days) * np.exp(failures.age / -spread(early_days))
     fit = failures.total(np.log(np.maximum(wear_hazard, 1e-300) + early_hazard))
-    evidence = failures.total() + PRIOR_FAILURES + _WEAK_UNITS
+    evidence = failures.total() + _PRIOR_FAILURES + _WEAK_UNITS
     prior = (
-        _log_normal(axes[0], np.log(2.2), 0.45)
-        + _log_normal(axes[1], np.log(0.05), 1.0)
-        + np.log(2 * cosine ** (2 * PRIOR_FAILURES - 1) * sine ** (2 * _WEAK_UNITS - 1))
+        np.log(2 * cosine ** (2 * _PRIOR_FAILURES - 1) * sine ** (2 * _WEAK_UNITS - 1))
         + _WEAK_UNITS * np.log(_AMONG_UNITS / tried_units)
         - special.gammaln(_WEAK_UNITS)
     )
@@ -171,10 +187,6 @@ def _scaled(exposure: Ages, hazard_sum: Floats) -> Floats:
     return 1 / np.maximum(exposure.total(hazard_sum), 1e-100)
 
 
-def _log_normal(value: Floats, mean: float, deviation: float) -> Floats:
-    return -(((value - mean) / deviation) ** 2) / 2 - np.log(deviation * np.sqrt(2 * np.pi))
-
-
 _LINE = 0.9 * np.arange(-3.0, 4.0)
 _TURN = 2 * np.pi * np.arange(5) / 5 + 0.3
 _TILTED_AXES = np.array([[1, 2, 2], [2, 1, -2], [2, -2, 1]]) / 3
@@ -182,18 +194,20 @@ _LOG_SHAPES = (np.log(0.1), np.log(60.0))
 
 # In the order of `PLAIN`, `LEVELLING` and `MIXED`.
 _FAMILIES = (
-    _Family(0.7, _plain, ((*_LOG_SHAPES, -1.4, 2.4, 20),), _LINE[:, None], special.softmax(-(_LINE**2) / 2)),
     _Family(
-        0.1,
+        0.65, _plain, (_Axis(*_LOG_SHAPES, 20, np.log(1.6), 0.6),), _LINE[:, None], special.softmax(-(_LINE**2) / 2)
+    ),
+    _Family(
+        0.15,
         _levelling,
-        ((*_LOG_SHAPES, -0.4, 2.0, 8), (-6, 5, -2.4, 2.6, 7)),
+        (_Axis(*_LOG_SHAPES, 8, np.log(1.3), 0.5), _Axis(-6, 5, 7, -0.8, 0.9)),
         np.vstack([[0, 0], 2 * np.stack([np.cos(_TURN), np.sin(_TURN)], axis=1)]),
         np.array([0.5] + [0.1] * 5),
     ),
     _Family(
         0.2,
         _mixed,
-        ((*_LOG_SHAPES, -0.5, 2.1, 8), (-10, 2, -6.2, 0.2, 6), (1e-3, np.pi / 2 - 0.03, 1e-3, 1.4, 8)),
+        (_Axis(*_LOG_SHAPES, 8, np.log(2.4), 0.5), _Axis(-10, 2, 5, np.log(0.05), 1), _Axis(1e-3, np.pi / 2 - 0.03, 8)),
         np.vstack([[0, 0, 0], 2 * _TILTED_AXES, -2 * _TILTED_AXES]),
         np.array([0.25] + [0.125] * 6),
     ),

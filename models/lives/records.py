@@ -26,7 +26,7 @@ class Ages:
         groups, class_of = merged(parts, part, age)
         distinct = np.empty(groups.sizes.sum())
         distinct[class_of] = age
-        return cls(groups, distinct, np.bincount(class_of, weight, len(distinct)))
+        return cls(groups, distinct, np.bincount(class_of, weight, len(distinct)).astype(float))
 
     def total(self, values: Floats | float = 1.0) -> Floats:
         """The sum of a value over each part's runs."""

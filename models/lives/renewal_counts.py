@@ -10,6 +10,7 @@ import numpy as np
 from ..days import Floats
 from .groups import Groups, merged
 from .laws import Laws
+from .records import FIRST_DAY
 
 _STEPS = 12
 _PACE_CLASS, _AGE_CLASS = 0.15, 0.04
@@ -27,7 +28,7 @@ def count_moments(laws: Laws, horizon_days: Floats, positions: Groups, age: Floa
     fleets, fleet = merged(len(positions), positions.index, np.round(np.log(pace) / _PACE_CLASS))
     size = np.bincount(fleet)
     classes, age_class = merged(len(size), fleet, np.floor(np.log1p(age) / _AGE_CLASS))
-    units = np.bincount(age_class)
+    units = np.bincount(age_class).astype(float)
     horizon = fleets.spread(horizon_days) * np.bincount(fleet, pace) / size
     factors = fleets.spread(laws.factors())
     laws = laws.take(fleets.index)
@@ -39,7 +40,11 @@ def count_moments(laws: Laws, horizon_days: Floats, positions: Groups, age: Floa
     mean, variance = _in_window(laws, factors, step, staying, classes, np.bincount(age_class, age) / units, units)
     rate, dispersion = _long_run(staying)
     later = size * (horizon - window) / step * rate
-    return fleets.sum(np.stack([mean + later, variance + later * dispersion]))
+    mean, variance = fleets.sum(np.stack([mean + later, variance + later * dispersion]))
+    # No life on record is shorter than `FIRST_DAY`, whatever a curve says of ages that were never seen.
+    most = positions.sizes * horizon_days / FIRST_DAY
+    kept = most / np.maximum(mean, most)
+    return np.stack([mean * kept, variance * kept**2])
 
 
 def _mean_survival(laws: Laws, factors: Floats, step: Floats) -> Floats:
@@ -62,14 +67,13 @@ def _in_window(
     for j in range(_STEPS):
         squares[j] = 2 * np.einsum("i...,i...->...", renewals[: j + 1], renewals[j::-1]) - renewals[j]
 
-    laws, step = laws.take(classes.index), classes.spread(step)
+    laws, step = laws.in_single_precision().take(classes.index), classes.spread(step)
     so_far = laws.hazard_sum(age)
-    # Single precision makes this, the bulk of the work, three times as fast, and errs by 1e-7 of a failure a unit.
     falling, renewals = classes.spread(-factors.astype(np.float32)), renewals.astype(np.float32)
     mean, square = np.zeros_like(falling), np.zeros_like(falling)
     for j in range(_STEPS):
         added = np.clip(laws.hazard_sum(age + (_STEPS - j) * step) - so_far, 0, 1e20)
-        failed = 1 - np.exp(falling * added.astype(np.float32))
+        failed = 1 - np.exp(falling * added)
         mean += failed * classes.spread(renewals[j])
         square += failed * classes.spread(squares[j].astype(np.float32))
     return classes.sum(units * mean), classes.sum(units * np.maximum(square - mean * mean, 0))

@@ -28,16 +28,18 @@ def unit_outlook(
 
 
 def _outlook(laws: Laws, horizon_days: Floats, age: Floats, pace: Floats, confidence: float) -> Floats:
+    log_typical = np.log(laws.typical_days(age) / pace)
+    laws = laws.in_single_precision()
     so_far = laws.hazard_sum(age)
 
-    def survival(days: Floats) -> Floats:
-        return laws.survival(laws.hazard_sum(age + days * pace) - so_far)
+    def failure_chance(days: Floats) -> Floats:
+        return laws.failure_chance(laws.hazard_sum(age + days * pace) - so_far)
 
     def log_hazard(log_days: Floats) -> Floats:
-        return np.log(-np.log(np.clip(survival(np.exp(log_days)), 1e-300, 1 - 1e-13)))
+        return np.log(-np.log1p(-np.clip(failure_chance(np.exp(log_days)), 1e-9, 1 - 1e-12)))
 
     log_longest = np.log(longest_days(age / pace))
-    log_days = np.minimum(np.minimum(np.log(laws.typical_days(age) / pace), log_longest) + _LOG_TIMES, log_longest)
+    log_days = np.minimum(np.minimum(log_typical, log_longest) + _LOG_TIMES, log_longest)
     heights = np.stack([log_hazard(row) for row in log_days])
     width, rise, along = np.diff(log_days, axis=0), np.diff(heights, axis=0), (_ROOTS + 1) / 2
     area = np.exp(log_days[:-1] + along * width - np.exp(heights[:-1] + along * rise))
@@ -49,4 +51,4 @@ def _outlook(laws: Laws, horizon_days: Floats, age: Floats, pace: Floats, confid
     guaranteed = np.minimum(log_days[segment] + (wanted - heights[segment]) * run, log_longest)
     guaranteed += np.clip((wanted - log_hazard(guaranteed)) * run, -0.5, 0.5)
     guaranteed = np.where(heights[-1] < wanted, log_longest, np.minimum(guaranteed, log_longest))
-    return np.stack([np.clip(1 - survival(horizon_days), 0, 1), mean, np.exp(guaranteed)])
+    return np.stack([failure_chance(horizon_days), mean, np.exp(guaranteed)])
