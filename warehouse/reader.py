@@ -1,6 +1,6 @@
 """Reads a publication. It never touches the working database, so it works while a run is under way."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..schemas.catalog import PUBLISHED
 from ..schemas.errors import RunError, UsageError
-from ..schemas.source import Where
+from ..schemas.source import Compared, Measure, Row, Where
 from .arrow import to_frame
 from .sql import Connection, connect, literal, names
 
@@ -29,17 +29,36 @@ class Publication:
         order_by: Sequence[str] = (),
         limit: int | None = None,
     ) -> pd.DataFrame:
-        condition, values = _condition(where)
-        order = ", ".join(
-            f"{names([name.lstrip('-')])} {'desc' if name[0] == '-' else ''} nulls last" for name in order_by
-        )
-        sql = f"select {names(columns or PUBLISHED[table].names)} from {names([table])} where {condition}"
-        sql += (f" order by {order}" if order else "") + ("" if limit is None else f" limit {int(limit)}")
+        sql, values = _select(table, columns, where, order_by, limit)
         return to_frame(self._db.sql(sql, params=values).to_arrow_table(), PUBLISHED[table])
+
+    def records(
+        self,
+        table: str,
+        columns: Sequence[str] = (),
+        where: Where | None = None,
+        order_by: Sequence[str] = (),
+        limit: int | None = None,
+        per: Sequence[str] = (),
+    ) -> list[Row]:
+        rows = self._db.execute(*_select(table, columns, where, order_by, limit, per)).fetchall()
+        headers = columns or PUBLISHED[table].names
+        return [dict(zip(headers, row, strict=True)) for row in rows]
+
+    def totals(
+        self, table: str, measures: Mapping[str, Measure], by: Sequence[str] = (), where: Where | None = None
+    ) -> list[Row]:
+        condition, values = _condition(where)
+        wanted = [names([column]) for column in by]
+        wanted += [f"{how}({names([column])}) as {names([name])}" for name, (how, column) in measures.items()]
+        sql = f"select {', '.join(wanted)} from {names([table])} where {condition}"
+        sql += f" group by {names(by)} order by {names(by)}" if by else ""
+        rows = self._db.execute(sql, values).fetchall()
+        return [dict(zip([*by, *measures], row, strict=True)) for row in rows]
 
     def count(self, table: str, where: Where | None = None) -> int:
         condition, values = _condition(where)
-        return self._db.sql(f"select count(*) from {names([table])} where {condition}", params=values).fetchall()[0][0]
+        return self._db.execute(f"select count(*) from {names([table])} where {condition}", values).fetchall()[0][0]
 
     def query(self, sql: str) -> tuple[list[str], list[tuple[Any, ...]]]:
         """The headers and rows that a user's SQL gives."""
@@ -72,9 +91,34 @@ def published_run_id(path: Path) -> int | None:
         return None
 
 
+def _select(
+    table: str,
+    columns: Sequence[str],
+    where: Where | None,
+    order_by: Sequence[str],
+    limit: int | None,
+    per: Sequence[str] = (),
+) -> tuple[str, list[Any]]:
+    condition, values = _condition(where)
+    keys = [f"{names([name.lstrip('-')])} {'desc' if name[0] == '-' else ''} nulls last" for name in order_by]
+    order = f"order by {', '.join(keys)}" if keys else ""
+    if limit is None:
+        ending = order
+    elif per:
+        ending = f"qualify row_number() over (partition by {names(per)} {order}) <= {int(limit)} {order}"
+    else:
+        ending = f"{order} limit {int(limit)}"
+    sql = f"select {names(columns or PUBLISHED[table].names)} from {names([table])} where {condition} {ending}"
+    return sql, values
+
+
 def _condition(where: Where | None) -> tuple[str, list[Any]]:
     terms, values = ["true"], []
     for column, wanted in (where or {}).items():
+        if isinstance(wanted, Compared):
+            terms.append(f"{names([column])} {wanted.sign} ?")
+            values.append(wanted.value)
+            continue
         is_many = isinstance(wanted, list | tuple | set | pd.Series | pd.Index)
         terms.append(f"{names([column])} {'in (select unnest(?))' if is_many else 'is not distinct from ?'}")
         values.append(pd.Series(list(wanted)).tolist() if is_many else wanted)

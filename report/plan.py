@@ -1,0 +1,227 @@
+"""The plan as the page shows it: orders, assets, what is overdue, and what changed."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..schemas.source import Compared, Measure, Row
+from ..schemas.table import STATUSES
+from .blocks import STATUS, Field, listing
+from .changes import LEAST_SHIFT_DAYS, Changes, changes_since, earlier_run
+from .dossier import Published
+from .sections import Card, Line, Panel, Section
+from .subjects import ACTIONS_BY_URGENCY, ORDERS_BY_URGENCY
+from .wording import counted, digits, exact, listed, money, percent
+
+CARD_LINES = 4
+PART = Field("Part", "part_id", "part")
+ASSET = Field("Asset", "asset_id", "asset")
+PARAMETER = Field("Parameter", "parameter")
+_UNDATED = [status for status in STATUSES if status != "past_limit"]
+
+
+def _deadline(header: str, column: str) -> Field:
+    def is_late(row: Row) -> bool:
+        return row[column] < row["as_of"] or (column == "act_by" and row["overdue"] == "act")
+
+    return Field(header, column, "date", is_late)
+
+
+_ORDER_FIELDS = (
+    PART,
+    Field("Description", "description"),
+    Field("Order", "order_quantity", "exact"),
+    _deadline("Order by", "order_by"),
+    Field("Cost", "order_cost", "money"),
+    Field("Shortage risk", "shortage_probability", "percent"),
+    Field("Why", "reason", "prose"),
+)
+_READING_FIELDS = (
+    ASSET,
+    PARAMETER,
+    Field("Last", lambda row: digits(row["last_value"], 7), "exact"),
+    Field("Limit", "limit_value", "exact"),
+)
+_ACTION_FIELDS = (
+    *_READING_FIELDS,
+    _deadline("Inspect by", "inspect_by"),
+    _deadline("Act by", "act_by"),
+    _deadline("Order by", "order_by"),
+    Field("Limit expected", "expected_on", "date"),
+    PART,
+    Field("Overdue", "overdue", "code", lambda row: True),
+    STATUS,
+)
+
+
+@dataclass(frozen=True)
+class Plan:
+    published: Published
+    most: int
+    """Rows of a list."""
+
+    @cached_property
+    def _orders(self) -> list[Row]:
+        return self.published.tables.records("order_plan", order_by=ORDERS_BY_URGENCY, limit=self.most)
+
+    @cached_property
+    def _actions(self) -> list[Row]:
+        return self.published.tables.records("asset_actions", order_by=ACTIONS_BY_URGENCY, limit=self.most)
+
+    @cached_property
+    def part_count(self) -> int:
+        return self.published.tables.count("order_plan")
+
+    @cached_property
+    def series_count(self) -> int:
+        return self.published.tables.count("residual_life", {"is_recommended": True})
+
+    @cached_property
+    def ordered(self) -> Row:
+        """Of the parts to order: how many `parts`, how many are `priced`, and their `cost`."""
+        measures: dict[str, Measure] = {
+            "parts": ("count", "part_id"),
+            "priced": ("count", "order_cost"),
+            "cost": ("sum", "order_cost"),
+        }
+        return self.published.tables.totals("order_plan", measures, where={"order_quantity": Compared(">", 0)})[0]
+
+    @cached_property
+    def unfunded_count(self) -> int:
+        return self.published.tables.count("order_plan", {"unfunded_quantity": Compared(">", 0)})
+
+    @cached_property
+    def _earlier(self) -> Row | None:
+        return earlier_run(self.published)
+
+    @cached_property
+    def _changes(self) -> Changes | None:
+        return changes_since(self.published, self._earlier, self.most) if self._earlier else None
+
+    def order_card(self) -> Card:
+        parts, priced, cost = self.ordered["parts"], self.ordered["priced"], self.ordered["cost"]
+        budget = self.published.settings.planning.budget
+        detail = [f"costing {money(cost)}" + (f" of a budget of {money(budget)}" if budget else "")] * bool(priced)
+        detail += [f"{parts - priced:,} with no price"] * (parts > priced)
+        detail += [f"{self.unfunded_count:,} not fully funded"] * bool(self.unfunded_count)
+        first = self.published.tables.records(
+            "order_plan", where={"order_quantity": Compared(">", 0)}, order_by=ORDERS_BY_URGENCY, limit=CARD_LINES
+        )
+        lines = [Line(row["part_id"], f"{exact(row['order_quantity'])} {self._when(row)}") for row in first]
+        nothing = "Stock covers every forecast need." if self.part_count else "There are no records of parts."
+        figure = counted(parts, "part") if parts else "Nothing"
+        return Card("To order", "orders", figure, "; ".join(detail) or nothing, lines, more=parts - len(lines))
+
+    def _when(self, order: Row) -> str:
+        day = order["order_by"]
+        return f"by {day}" if day and day > self.published.as_of else "now"
+
+    def overdue_card(self) -> Card:
+        orders, actions = (
+            self.published.tables.count(table, {"is_overdue": True}) for table in ("order_plan", "asset_actions")
+        )
+        if not orders and not actions:
+            lines = [
+                Line(f"{row['asset_id']}, {row['parameter']}", _due("act", row)) for row in self._actions[:CARD_LINES]
+            ]
+            detail = "The next assets to act on:" if lines else "No order or action is late."
+            return Card("Overdue", "assets" if lines else "orders", "Nothing", detail, lines, "good")
+        late = self.published.tables.records("order_plan", (), {"is_overdue": True}, ORDERS_BY_URGENCY, CARD_LINES)
+        late_orders = [Line(row["part_id"], _due("order", row)) for row in late]
+        late_actions = [
+            Line(f"{row['asset_id']}, {row['parameter']}", _due(row["overdue"], row))
+            for row in self._actions[: min(actions, CARD_LINES)]
+        ]
+        lines = _some_of_each(late_orders, late_actions)
+        detail = listed([counted(orders, "order")] * bool(orders) + [counted(actions, "asset action")] * bool(actions))
+        anchor, count = "assets" if actions else "orders", orders + actions
+        return Card("Overdue", anchor, counted(count, "item"), detail, lines, "bad", count - len(lines))
+
+    def changes_card(self) -> Card:
+        title, changes = "Since the last run", self._changes
+        if self._earlier is None:
+            return Card(title, "", "First run", "From the next run on, changed orders and dates are listed here.")
+        since = f"run {self._earlier['run_id']}, as of {self._earlier['as_of']}"
+        if changes is None:
+            return Card(title, "", "Not compared", f"No answers are kept from {since}.")
+        count = changes.order_count + changes.asset_count
+        run = self.published.run
+        loaded = f"{counted(run['rows_loaded'], 'row')} loaded" if run["rows_loaded"] else "no new rows"
+        detail = f"against {since}; {loaded}"
+        if not count:
+            return Card(title, "", "No change", detail)
+        lines = _some_of_each(
+            [Line(row["part_id"], row["change"]) for row in changes.orders[:CARD_LINES]],
+            [Line(f"{row['asset_id']}, {row['parameter']}", row["change"]) for row in changes.assets[:CARD_LINES]],
+        )
+        return Card(title, "changes", counted(count, "change"), detail, lines, more=count - len(lines))
+
+    def orders(self) -> Section:
+        planning = self.published.settings.planning
+        lead = (
+            f"Each order covers {planning.order_period_days:,} days plus its lead time, at "
+            f"{percent(planning.service_level)} service unless the part sets its own. The most urgent come first."
+        )
+        shown = listing(_ORDER_FIELDS, self._orders, self.part_count, "orders.xlsx and the table order_plan")
+        lead = lead if self.part_count else "No record names a part, so there is nothing to order."
+        return Section("orders", "Orders", "Order plan", lead, panels=[Panel("", shown, is_main=True)])
+
+    def assets(self) -> Section | None:
+        if not self.series_count:
+            return None
+        tables = self.published.tables
+        dated = tables.count("asset_actions")
+        undated = tables.records(
+            "residual_life",
+            where={"is_recommended": True, "guaranteed_days": None, "status": _UNDATED},
+            order_by=["status", "asset_id", "parameter"],
+            limit=self.most // 2,
+        )
+        undated_fields = (
+            *_READING_FIELDS,
+            Field("On", "last_measured_on", "date"),
+            STATUS,
+            Field("Why", "note", "prose"),
+        )
+        panels = [
+            Panel("", listing(_ACTION_FIELDS, self._actions, dated, "orders.xlsx and the table asset_actions"), True),
+            Panel(
+                "Without a date", listing(undated_fields, undated, self.series_count - dated, "the table residual_life")
+            ),
+        ]
+        lead = (
+            f"{dated:,} of {counted(self.series_count, 'series', 'series')} of readings or costs have a date to act "
+            f"by: the end of the life that holds at {percent(self.published.settings.planning.confidence)} confidence."
+        )
+        return Section("assets", "Assets", "Assets nearing a limit", lead, panels=panels)
+
+    def changes(self) -> Section | None:
+        changes = self._changes
+        if changes is None or not changes.order_count + changes.asset_count:
+            return None
+        change = Field("Change", "change", "text", lambda row: row["is_worse"])
+        panels = [
+            Panel(
+                "Orders", listing((PART, change), changes.orders, changes.order_count, "the table order_plan_history")
+            ),
+            Panel(
+                "Assets",
+                listing(
+                    (ASSET, PARAMETER, change), changes.assets, changes.asset_count, "the table residual_life_history"
+                ),
+            ),
+        ]
+        lead = f"Against run {changes.earlier['run_id']}, as of {changes.earlier['as_of']}. "
+        if (cost := money(self.ordered["cost"] or 0)) != money(changes.cost_before):
+            lead += f"The plan now costs {cost}; it was {money(changes.cost_before)}. "
+        lead += f"Dates that moved by less than {LEAST_SHIFT_DAYS} days are not listed."
+        return Section("changes", "Changes", "What changed", lead, panels=panels)
+
+
+def _due(step: str, row: Row) -> str:
+    day = row[f"{step}_by"]
+    return f"{step} by {day}" if day else f"{step} now"
+
+
+def _some_of_each(first: list[Line], second: list[Line]) -> list[Line]:
+    kept = first[: max(CARD_LINES // 2, CARD_LINES - len(second))]
+    return kept + second[: CARD_LINES - len(kept)]
