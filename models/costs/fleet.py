@@ -46,7 +46,8 @@ class CostFleet:
 
 def learn_cost_fleet(histories: Histories) -> CostFleet:
     groups = histories.groups
-    members = np.flatnonzero((groups.sizes >= SURE_QUARTERS) & (groups.max(histories.amount) > 0))
+    dearest = groups.max(histories.amount)
+    members = np.flatnonzero((groups.sizes >= SURE_QUARTERS) & (dearest > 0) & np.isfinite(dearest))
     if not len(members):
         return CostFleet(MODEL_WEIGHTS, None, _GENERAL_STRETCH)
     groups, rows = groups.take(members[:: -(-len(members) // _MOST_ASSETS)])

@@ -114,6 +114,7 @@ class _Outlook:
             days = stretched(days, stretch)
         self.expected_days[chosen] = expected = quantile(days, 0.5) - skipped_days
         self.guaranteed_days[chosen] = quantile(days, 1 - confidence) - skipped_days
+        self.guaranteed_days[chosen[~np.isfinite(draws.rate).all(axis=1)]] = np.nan
         self.fleet_share[chosen] = draws.fleet_share
         has_limit = np.isfinite(limit) | np.isfinite(back_limit)
         order_days = skipped_days + self._standing.idle_days[chosen] + self._planning.order_period_days
@@ -146,6 +147,7 @@ def _judge(standing: Standing, outlook: _Outlook, context: Context) -> tuple[Ver
     verdicts = standing.verdicts(
         outlook.has_fit, "This needs three readings, or two and another life of the same parameter to learn from."
     )
+    verdicts.rule(np.isnan(outlook.guaranteed_days), "failed", "The readings are too large to compute with.")
     verdicts.rule(~is_answered & outlook.shows_wear, "limit_not_reached", f"The limit is over {years} years away.")
     verdicts.rule(~is_answered, "limit_not_reached", "The readings show no clear wear, and the limit is not near.")
     is_open = is_answered & ~standing.is_past

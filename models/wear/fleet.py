@@ -23,6 +23,7 @@ _BATCH_LIVES = 2000
 _PRIOR_LIVES = 2.0
 _PRIOR_RATE_SPREAD = 0.5
 _KEPT_LAWS = 10
+_MOST_WAYS = 100
 
 
 @dataclass(frozen=True)
@@ -58,10 +59,11 @@ def wear_limit(lives: Lives, sign: Floats) -> Floats:
 
 
 def teaches(lives: Lives) -> Flags:
-    """Lives long enough to show a rate and a noise, that began within a limit."""
-    return (lives.groups.sizes >= LEAST_READINGS) & (
-        lives.sign * lives.value[lives.groups.first] < wear_limit(lives, lives.sign)
-    )
+    """Lives long enough to show a rate and a noise, that began within a limit and have no absurd reading."""
+    groups = lives.groups
+    way = wear_limit(lives, lives.sign) - lives.sign * lives.value[groups.first]
+    extent = groups.max(lives.value) - groups.min(lives.value)
+    return (groups.sizes >= LEAST_READINGS) & (way > 0) & (extent < _MOST_WAYS * way) & (way < 1e100)
 
 
 def learn_fleets(lives: Lives) -> Fleets | None:

@@ -64,10 +64,11 @@ class Futures:
 
         # Near the limit every reading is one more chance to be read past it. With a logistic reading error, the
         # summed chance has a closed form, and the crossing comes when it reaches an exponential draw.
+        pace = np.where(np.isfinite(drifted), distance / drifted, rate)
         scale = noise / _LOGISTIC_SLOPE
         chances = -special.log_ndtr(for_reading).astype(_FLOAT)
-        summed = np.log1p(np.exp(np.minimum(-left / scale, 30))) + chances * rate * step / scale
-        misread = (left + scale * (summed + np.log(-np.expm1(-summed)))) / rate
+        summed = np.log1p(np.exp(np.minimum(-left / scale, 30))) + chances * pace * step / scale
+        misread = (left + scale * (summed + np.log(-np.expm1(-summed)))) / pace
         later = np.maximum(np.fmin(drifted, np.where(misread > 0, misread, np.inf)), step)
 
         overshoot = rate * step + push * np.sqrt(step) - distance

@@ -121,13 +121,18 @@ class Regression:
         """A statistic that divides by the residuals has no value where there are none."""
         return np.where(self.is_exact, np.nan, statistic)
 
-    def test_columns(self) -> dict[str, Floats | Flags]:
+    @cached_property
+    def r_squared(self) -> Floats:
+        """NaN for values that do not vary."""
         varies = self.total_squares > self._rounding_variance
+        return np.minimum(self._explained_squares / np.where(varies, self.total_squares, np.nan), 1)
+
+    def test_columns(self) -> dict[str, Floats | Flags]:
         return {
             "error_variance": np.where(self.is_exact, 0.0, self.error_variance),
-            "r_squared": np.minimum(self._explained_squares / np.where(varies, self.total_squares, np.nan), 1),
+            "r_squared": self.r_squared,
             "f_statistic": self.unless_exact(self.f_statistic),
-            "f_p_value": np.where(varies, self.f_p_value, np.nan),
+            "f_p_value": np.where(np.isnan(self.r_squared), np.nan, self.f_p_value),
             "is_significant": self.is_significant,
         }
 

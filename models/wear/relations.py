@@ -56,7 +56,6 @@ def _relations(names: pd.Index, parameter: Ints, related: Ints, x: Floats, y: Fl
 
     verdicts = Verdicts(no_remarks(len(groups)))
     verdicts.rule(~fit.has_fit, "too_few_data", "A line needs three pairs, and the known parameter must vary.")
-    tests = fit.test_columns()
     return pd.DataFrame(
         {
             "parameter": names.take(parameter[groups.first]),
@@ -65,9 +64,9 @@ def _relations(names: pd.Index, parameter: Ints, related: Ints, x: Floats, y: Fl
             "pairs": groups.sizes,
             "intercept": finite(fit.coefficients[0]),
             "slope": finite(fit.b1),
-            "correlation": np.sign(fit.b1) * np.sqrt(tests["r_squared"]),
+            "correlation": np.sign(fit.b1) * np.sqrt(fit.r_squared),
             "distinct_values": distinct_groups.sizes,
-            **tests,
+            **fit.test_columns(),
             **normality_columns("values", distinct_groups, x[distinct]),
             **verdicts.columns(),
         }

@@ -19,7 +19,7 @@ _LEAST_CROSSINGS = 10
 _MOST_LIVES = 200
 _CUTS = (0.4, 0.6, 0.8)
 """A life is replayed from its first reading past each of these shares of the way."""
-_MOST_STRETCH = 4.0
+_MOST_STRETCH = 8.0
 
 
 def with_replayed_stretch(fleets: Fleets, lives: Lives, confidence: float) -> Fleets:
@@ -50,7 +50,13 @@ def with_replayed_stretch(fleets: Fleets, lives: Lives, confidence: float) -> Fl
     stretch, groups = fleets.stretch.copy(), Groups.of(fleet)
     for rows in np.split(np.arange(len(fleet)), groups.first[1:]):
         scored = rows[np.isfinite(shortfall[rows])]
-        stretch[fleet[rows[0]]] = _needed_stretch(shortfall[scored], is_seen[scored], confidence)
+        needed = [_needed_stretch(shortfall[scored], is_seen[scored], confidence)]
+        # The promise is made at every stage of life, so each must keep it too, within one standard error.
+        error = np.sqrt(confidence * (1 - confidence) * len(_CUTS) / len(rows))
+        for stage in range(len(_CUTS)):
+            of_stage = scored[scored % len(_CUTS) == stage]
+            needed.append(_needed_stretch(shortfall[of_stage], is_seen[of_stage], confidence - error))
+        stretch[fleet[rows[0]]] = max(needed)
     return replace(fleets, stretch=stretch)
 
 

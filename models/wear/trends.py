@@ -24,6 +24,9 @@ from .series import split_lives
 from .standing import Standing, standing_of
 from .verdicts import Verdicts, band_rows, periods_ahead
 
+_UNMEASURED = "There are expert estimates but no reading of this parameter."
+_CLOSE_FIT = 0.95
+
 
 @np.errstate(all="ignore")
 def forecast(frames: Frames, context: Context, _: Any = None) -> dict[str, pd.DataFrame]:
@@ -71,9 +74,6 @@ def forecast(frames: Frames, context: Context, _: Any = None) -> dict[str, pd.Da
     return {name: pd.concat(parts, ignore_index=True) for name, parts in tables.items()}
 
 
-_UNMEASURED = "There are expert estimates but no reading of this parameter."
-
-
 def _value_error_variance(points: Scenarios, trend: Projection) -> Floats:
     miss = points.value - trend.unscaled(trend.fit.value(points.t, points.groups.owner))
     return np.where(trend.fit.is_exact, 0.0, points.groups.sum(miss**2) / trend.fit.freedom)
@@ -82,9 +82,10 @@ def _value_error_variance(points: Scenarios, trend: Projection) -> Floats:
 def _is_answered(trend: Projection) -> Flags:
     """Noise alone bends a trend to the limit some day. Such a crossing counts only if it is near."""
     is_approaching = (trend.fit.slope(trend.last_t) > 0) == trend.meets_upper
-    shows_wear = is_approaching & (trend.fit.f_p_value < SIGNIFICANCE)
+    # Three or four readings can lie all but on the trend and still not make F significant.
+    shows_wear = (trend.fit.f_p_value < SIGNIFICANCE) | (trend.fit.r_squared > _CLOSE_FIT)
     is_near = trend.guaranteed_crossing <= 2 * trend.last_t
-    return np.isfinite(trend.expected_crossing) & (shows_wear | (is_approaching & is_near))
+    return np.isfinite(trend.expected_crossing) & is_approaching & (shows_wear | is_near)
 
 
 def _verdicts(points: Scenarios, standing: Standing, trend: Projection, is_answered: Flags) -> Verdicts:

@@ -1,0 +1,176 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from wear_sites import AS_OF, answers, limits, monthly
+
+from wearcast.models.days import MONTH_DAYS
+from wearcast.models.wear.calibrated import FORECASTER
+from wearcast.models.wear.evidence import READING_SHARES, Tracks, weigh
+from wearcast.models.wear.futures import Futures, quantile
+from wearcast.models.wear.laws import LAW_WEIGHTS, life_share, way_share
+from wearcast.models.wear.posterior import Draws
+
+MONTHS = np.arange(90)
+RISE = np.array([1.0, 1.7, 2.1, 2.4, 3.1, 3.4, 4.1, 4.6, 4.9, 5.6])
+
+
+def made_up_paths(kind, count=200):
+    """Paths from 0 toward a limit of 1, which takes about 20 months."""
+    rng = np.random.default_rng(7)
+    rate, size = rng.lognormal(0, 0.25, (count, 1)) / 20, (count, len(MONTHS))
+    noise = rng.normal(size=size)
+    used = rng.gamma(4 if kind == "gamma" else 15, size=size).cumsum(axis=1) * rate / (4 if kind == "gamma" else 15)
+    return {
+        "gamma": used,
+        "wiener": (rate + 0.03 * noise).cumsum(axis=1),
+        "rounded": (rate * MONTHS + 0.02 * noise).round(2),
+        "paris": (1 / np.maximum(1 - used / 2, 0.01) - 1) + 0.003 * noise,
+        "exponential": np.expm1(2 * rate * MONTHS) / np.expm1(2) + 0.005 * noise,
+        "square_root": np.sqrt(used) + 0.005 * noise,
+        "knee": 0.7 * used + 0.3 * np.maximum(used - 0.7, 0) ** 2 / 0.09,
+    }[kind]
+
+
+def guaranteed_over_true(paths, with_fleet, readings=None, confidence=0.95):
+    """Each path is cut part of the way to its crossing; with a fleet, the other half of the paths is history."""
+    half, seen, truth = len(paths) // 2, {}, {}
+    for number, path in enumerate(paths[:half] if with_fleet else paths):
+        past = np.argmax(path >= 1)
+        end = np.interp(1, path[past - 1 : past + 1], [past - 1, past])
+        for share in (0.55, 0.75):
+            last = readings - 1 if readings else int(share * end)
+            seen[f"{number}-{share}"], truth[f"{number}-{share}"] = path[: last + 1], (end - last) * MONTH_DAYS
+    if with_fleet:
+        seen |= {f"past-{number}": path[: np.argmax(path >= 1) + 1] for number, path in enumerate(paths[half:])}
+    rows = monthly(seen).assign(parameter=lambda frame: "wear" if with_fleet else frame.asset_id)
+    table = {"parameter": rows.parameter.unique(), "limit_value": 1}
+    lives = answers(FORECASTER, measurements=rows, limits=table, planning={"confidence": confidence})["residual_life"]
+    truth = pd.Series(truth)
+    return (lives.set_index("asset_id").guaranteed_days[truth.index] / truth).fillna(np.inf)
+
+
+def life_of(asset="a", **given):
+    return answers(FORECASTER, **given)["residual_life"].set_index("asset_id").loc[asset]
+
+
+@pytest.mark.parametrize("kind", ["gamma", "wiener", "rounded", "paris", "exponential", "square_root"])
+def test_the_guarantee_holds_and_a_fleet_tightens_it(kind):
+    alone, with_fleet = (guaranteed_over_true(made_up_paths(kind), with_fleet) for with_fleet in (False, True))
+    assert (alone <= 1).mean() >= 0.9
+    assert (with_fleet <= 1).mean() >= 0.93
+    assert with_fleet.median() > alone.median() > 0.45
+
+
+def test_a_knee_that_no_one_life_foretells_is_learned_from_the_fleet():
+    paths = made_up_paths("knee")
+    assert (guaranteed_over_true(paths, False) <= 1).mean() < 0.8
+    assert (guaranteed_over_true(paths, True) <= 1).mean() >= 0.92
+
+
+def test_a_replay_widens_the_bound_for_shocks_that_no_law_foresees():
+    paths = made_up_paths("rounded", 400)
+    is_shocked = (np.arange(len(paths)) % 6 == 0)[:, None]
+    paths = paths + is_shocked * (np.maximum.accumulate(paths, axis=1) > 0.82) * 0.3
+    assert (guaranteed_over_true(paths, True) <= 1).mean() >= 0.92
+
+
+@pytest.mark.parametrize("confidence", [0.7, 0.99])
+def test_the_guarantee_follows_the_confidence(confidence):
+    held = (guaranteed_over_true(made_up_paths("gamma", 500), True, confidence=confidence) <= 1).mean()
+    assert held == pytest.approx(confidence, abs=0.2 * (1 - confidence) + 0.015)
+
+
+def test_two_readings_are_answered_from_the_fleet_only():
+    ratio = guaranteed_over_true(made_up_paths("paris"), True, readings=2)
+    assert (ratio <= 1).mean() >= 0.92
+    assert ratio.median() > 0.5
+    assert life_of(measurements=monthly({"a": RISE[:2]}), limits=limits(11)).status == "too_few_data"
+
+
+def test_an_earlier_life_of_the_same_asset_is_a_fleet():
+    life = life_of(measurements=monthly({"a": [*RISE, *RISE[:2]]}), limits=limits(6))
+    assert [life.status, life.readings] == ["ok", 2]
+    assert 4.3 / 0.7 < life.expected_periods < 4.3 / 0.51, "between its own pace and that of its earlier life"
+
+
+@pytest.mark.parametrize("pace", [0.1, 10])
+def test_a_fleet_unlike_the_asset_is_ignored(pace):
+    fleet = {str(number): pace * 20 * path[:12] for number, path in enumerate(made_up_paths("gamma", 80))}
+    alone, beside = (life_of(measurements=monthly(s | {"a": 2 * RISE}), limits=limits(150)) for s in ({}, fleet))
+    assert beside.expected_days == pytest.approx(alone.expected_days, rel=0.15)
+    assert "unlike its fleet" in beside.note
+
+
+@pytest.mark.parametrize(("scale", "offset"), [(1e-6, 0), (1, 1520), (-3e4, 1e7)])
+def test_unit_offset_and_direction_do_not_matter(scale, offset):
+    series = {"a": RISE, "b": 1.2 * RISE[:7]}
+    plain = life_of(measurements=monthly(series), limits=limits(8))
+    moved = life_of(
+        measurements=monthly({name: scale * values + offset for name, values in series.items()}),
+        limits=limits(**{"upper" if scale > 0 else "lower": scale * 8 + offset}),
+    )
+    assert moved.guaranteed_days == pytest.approx(plain.guaranteed_days, rel=0.01)
+
+
+def test_a_flat_noisy_series_near_its_limit_is_not_promised_for_ever():
+    values = 10.6 + 0.15 * np.sin(2.0 * np.arange(24)) - 0.004 * np.arange(24)
+    life = life_of(measurements=monthly({"a": values}), limits=limits(10.9))
+    assert life.status == "ok"
+    assert 0 < life.guaranteed_days < 730
+    assert np.isnan(life.expected_days)
+
+
+def test_bands_cover_readings_taken_on_irregular_dates():
+    rng = np.random.default_rng(5)
+    gaps = np.append(rng.integers(3, 90, (300, 12)), np.full((300, 1), 181), axis=1)
+    values = (rng.gamma(gaps / 10) * rng.lognormal(0, 0.3, (300, 1))).cumsum(axis=1) + rng.normal(0, 1, gaps.shape)
+    ago = gaps[:, :-1].sum(axis=1, keepdims=True) - gaps[:, :-1].cumsum(axis=1)
+    readings = {
+        "asset_id": np.repeat([f"{number:03}" for number in range(300)], 12),
+        "parameter": "wear",
+        "measured_on": AS_OF - pd.to_timedelta(ago.ravel(), unit="D"),
+        "value": values[:, :-1].ravel(),
+    }
+    bands = answers(FORECASTER, measurements=readings, limits=limits(200), planning={"confidence": 0.9})["trend_bands"]
+    june = bands[bands.periods_ahead == 6]
+    assert 0.86 <= ((june.lower_value <= values[:, -1]) & (values[:, -1] <= june.upper_value)).mean() <= 0.97
+
+
+def test_a_long_daily_series_is_answered():
+    days = np.arange(20_000)
+    values = days / 2500 + np.random.default_rng(6).normal(0, 0.01, len(days))
+    dates = AS_OF - pd.to_timedelta(days[::-1], unit="D")
+    readings = {"asset_id": "a", "parameter": "wear", "measured_on": dates, "value": values}
+    assert life_of(measurements=readings, limits=limits(9)).expected_days == pytest.approx(2450, rel=0.05)
+
+
+def test_each_laws_two_curves_undo_each_other():
+    law, way = np.arange(len(LAW_WEIGHTS))[:, None], np.linspace(0.02, 1.2, 50)
+    np.testing.assert_allclose(way_share(law, life_share(law, way)) - way, 0, atol=0.01)
+
+
+def test_one_pass_over_the_steps_equals_generalised_least_squares():
+    day = np.cumsum([0.0, 30, 12, 55, 30, 31, 8, 70, 20, 33])
+    evidence = weigh(
+        Tracks(day[:, None], RISE[:, None], np.array([9])), np.array([0]), np.array([9.0]), np.array([8.0])
+    )
+    gaps, steps = np.diff(day), np.diff(RISE)
+    for mix, share in enumerate(READING_SHARES):
+        covariance = np.diag((1 - share) * gaps / gaps.mean() + share) - share / 2 * (np.eye(9, k=1) + np.eye(9, k=-1))
+        precision = np.linalg.inv(covariance)
+        rate = gaps @ precision @ steps / (gaps @ precision @ gaps)
+        miss = steps - rate * gaps
+        found = [array[0, 0, mix] for array in (evidence.rate, evidence.squares, evidence.log_determinant)]
+        assert found == pytest.approx([rate, miss @ precision @ miss, np.linalg.slogdet(covariance)[1]], rel=1e-3)
+
+
+def test_a_known_wiener_process_has_inverse_gaussian_lives():
+    known = np.ones((1, 2000), np.float32)
+    rate, variance, left = 1e-3, 4e-5, 0.5
+    law = np.zeros(known.shape, np.int64)
+    draws = Draws(np.ones(1), known, law, known - left, rate * known, variance * known, 1e-9 * known, np.zeros(1))
+    days = np.sort(Futures(draws, np.array([1 - left]), np.ones(1)).days_to_limit())
+    levels = np.array([0.05, 0.5, 0.95])
+    exact = stats.invgauss.ppf(levels, variance / (rate * left), scale=left**2 / variance)
+    np.testing.assert_allclose(quantile(days, levels)[0], exact, rtol=0.02)
