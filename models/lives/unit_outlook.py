@@ -9,7 +9,7 @@ from .laws import Laws, longest_days
 _LOG_TIMES = np.array([-8, -5, -3.2, -2, -1.2, -0.7, -0.3, 0, 0.3, 0.7, 1.3, 2.2, 3.6, np.inf])[:, None]
 """Where residual survival is worked out, against the typical life left. Between these it is taken as Weibull."""
 _ROOTS, _ROOT_WEIGHTS = (values[:, None, None] for values in np.polynomial.legendre.leggauss(3))
-_BLOCK = 1000
+_BLOCK = 2000
 
 
 def unit_outlook(
