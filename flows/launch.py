@@ -1,10 +1,78 @@
 """Starts a run, through Prefect or directly."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from uuid import UUID
+
+from ..schemas.errors import RunError, UsageError
 from ..schemas.site import Site
-from .pipeline import run_pipeline
+from . import alerts
+from .children import ENDED, Child
 from .progress import Progress
 from .run import Outcome, Request
+from .server import Server, home, server_for_run
+
+FINISH_SECONDS = 45
+"""For Prefect's records, once the result is known."""
+
+STOP_SECONDS = 15
 
 
 def launch(site: Site, request: Request, progress: Progress, *, direct: bool) -> Outcome:
-    return run_pipeline(site, request, progress)
+    try:
+        if direct:
+            from .pipeline import run_pipeline
+
+            outcome = run_pipeline(site, request, progress)
+        else:
+            outcome = _through_prefect(site, request, progress)
+    except UsageError:
+        raise
+    except Exception as error:
+        alerts.run_failed(site, request.kind, error, progress)
+        raise
+    alerts.run_published(site, outcome, progress)
+    return outcome
+
+
+def _through_prefect(site: Site, request: Request, progress: Progress) -> Outcome:
+    with server_for_run(site, progress) as server, flow_process(server) as process:
+        server.wait_until_ready()
+        process.begin(site, request)
+        while (outcome := process.outcome(progress, 1)) is None:
+            pass
+        return outcome
+
+
+class FlowProcess:
+    def __init__(self, server: Server) -> None:
+        folder = home(server.site)
+        self.child = Child("flow_process", folder, server.client_environment(), folder / "run.log")
+
+    def begin(self, site: Site, request: Request, flow_run_id: UUID | None = None) -> None:
+        self.child.send("run", (site, request, flow_run_id))
+
+    def outcome(self, progress: Progress, seconds: float) -> Outcome | None:
+        """Pass on the next thing that the run says in that time. None until it ends; a failure is raised."""
+        match self.child.receive(seconds):
+            case ("step", doing):
+                progress.step(doing)
+            case ("tell", message):
+                progress.tell(message)
+            case ("result", result):
+                self.child.wait(FINISH_SECONDS)
+                if isinstance(result, Exception):
+                    raise result
+                return result
+            case (kind, _) if kind == ENDED:
+                raise RunError(f"The run's process ended before the run did: {self.child.ending()}.")
+        return None
+
+
+@contextmanager
+def flow_process(server: Server) -> Iterator[FlowProcess]:
+    process = FlowProcess(server)
+    try:
+        yield process
+    finally:
+        process.child.stop(STOP_SECONDS)

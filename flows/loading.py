@@ -15,12 +15,16 @@ from ..warehouse.cache import digest
 from ..warehouse.database import working
 from ..warehouse.loads import FileVersion
 from .run import Run
+from .watching import age_seconds, is_being_written, signature, signatures
 
 BATCH_BYTES = 200_000_000
 """Files are taken through the three steps in batches of about this size, which bounds memory."""
 
 RETRY_SECONDS = (0.2, 1.0)
 """Pauses before a file that cannot be opened is tried again; shares and virus scanners let go quickly."""
+
+MANUAL_SETTLE_SECONDS = 1
+"""Someone who starts a run is waiting for it, and has seen the copy finish."""
 
 T = TypeVar("T")
 
@@ -41,7 +45,8 @@ def find_arrivals(run: Run) -> list[list[Arrival]]:
     with working(run.site.database) as db:
         known = loads.known_digests(db)
         settings_digest = digest(version("wearcast"), run.site.settings.model_dump_json())
-        seen = [_sight(run, file, known, settings_digest) for file in list_inbox(run.site.inbox)]
+        seen = [_sight(run, file, stamp, known, settings_digest) for file, stamp in _finished_files(run, known)]
+        run.taken.update({one.version.file: one.signature for one in seen if one.signature})
         digests = {
             (one.version.file, one.signature): one.version.content_digest for one in seen if one.version.content_digest
         }
@@ -62,11 +67,12 @@ def load(run: Run, batch: list[Arrival]) -> list[Arrival]:
         if not arrival.readings:
             try:
                 readings = _patiently(read_file, arrival.path, name, run.site.settings.files)
-                if _signature(arrival.path) != arrival.signature:
-                    run.progress.tell(f"{name} is still being written; it is left for the next run.")
+                if signature(arrival.path) != arrival.signature:
+                    _leave(run, name)
                     continue
                 arrival = replace(arrival, readings=tuple(readings))
             except OSError as error:
+                run.taken.pop(name, None)
                 arrival = _unopened(arrival, error)
         loaded.append(arrival)
     return loaded
@@ -88,14 +94,39 @@ def store(run: Run, batch: list[Arrival]) -> None:
             loads.store_file(db, run.run_id, runs.now(), arrival.version, arrival.readings)
 
 
-def _sight(run: Run, file: InboxFile, known: dict[tuple[str, str], str], settings_digest: str) -> Arrival:
+def _finished_files(run: Run, known: dict[tuple[str, str], str]) -> list[tuple[InboxFile, str]]:
+    """The inbox less the files that are still being written, each with its signature, if it has one."""
+    files = list_inbox(run.site.inbox)
+    stamps = signatures(files)
+    new = [file for file in files if file.name in stamps and (file.name, stamps[file.name]) not in known]
+    unwatched = [file for file in new if run.request.settled.get(file.name) != stamps[file.name]]
+    if unwatched:
+        seconds = run.site.settings.schedule.settle_seconds
+        if not run.request.is_unattended:
+            # A share's clock can be off, so a file's age is trusted only when a person vouches for it by running.
+            seconds = min(seconds, MANUAL_SETTLE_SECONDS) - min(age_seconds(file.path) for file in unwatched)
+        run.progress.step("Waiting for new files to stand still")
+        time.sleep(max(seconds, 0))
+    later = signatures(new)
+    unfinished = {file.name for file in new if later.get(file.name) != stamps[file.name] or is_being_written(file.path)}
+    for name in sorted(unfinished & later.keys()):
+        _leave(run, name)
+    return [(file, stamps.get(file.name, "")) for file in files if file.name not in unfinished]
+
+
+def _leave(run: Run, name: str) -> None:
+    run.taken.pop(name, None)
+    run.progress.tell(f"{name} is still being written; it is left for the next run.")
+
+
+def _sight(run: Run, file: InboxFile, stamp: str, known: dict[tuple[str, str], str], settings_digest: str) -> Arrival:
     rules = rules_for(file.name, run.site.settings.files)
     rules_digest = digest(*(rule.model_dump_json(exclude={"pattern"}, exclude_defaults=True) for rule in rules))
     unread = FileVersion(file.name, None, rules_digest, settings_digest)
     try:
-        signature = _patiently(_signature, file.path)
-        content = known.get((file.name, signature)) or _patiently(_content_digest, file.path)
-        return Arrival(file.path, replace(unread, content_digest=content), file.path.stat().st_size, signature)
+        stamp = stamp or _patiently(signature, file.path)
+        content = known.get((file.name, stamp)) or _patiently(_content_digest, file.path)
+        return Arrival(file.path, replace(unread, content_digest=content), file.path.stat().st_size, stamp)
     except OSError as error:
         # A passing fault on a file that was read before must not make it a new version when it comes back.
         earlier = next((content for (name, _), content in known.items() if name == file.name), None)
@@ -111,11 +142,6 @@ def _unopened(arrival: Arrival, error: OSError) -> Arrival:
     return replace(
         arrival, version=replace(arrival.version, content_digest=None), readings=(Reading(None, refusal=refusal),)
     )
-
-
-def _signature(path: Path) -> str:
-    status = path.stat()
-    return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
 
 
 def _content_digest(path: Path) -> str:

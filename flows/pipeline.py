@@ -2,18 +2,20 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import date
+from datetime import datetime
 from typing import Any
 
 from ..schemas.errors import RunError
 from ..schemas.site import Site
-from ..warehouse import loads, runs
+from ..warehouse import loads, runs, swap
 from ..warehouse.database import prepare, working
 from ..warehouse.lock import writer_lock
-from ..warehouse.reader import published_run_id
+from ..warehouse.reader import open_publication
+from ..warehouse.snapshot import take_snapshot
 from . import forecasting, loading, publishing
 from .progress import Progress
 from .run import Outcome, Request, Run
+from .watching import Taken, settings_signature
 
 Stage = Callable[..., Any]
 """Called as `stage(step, run, ...)`; the Prefect flow makes a task of each call."""
@@ -30,38 +32,62 @@ def run_pipeline(
     with writer_lock(site, progress.tell):
         run = _begin(site, request, progress, flow_run_id)
         try:
-            if request.load_id is None:
-                for batch in stage(loading.find_arrivals, run):
-                    stage(loading.store, run, stage(loading.validate, run, stage(loading.load, run, batch)))
-            else:
-                with working(site.database) as db:
-                    loads.retract(db, run.run_id, request.load_id)
-            files = stage(forecasting.plan, run, stage(forecasting.forecast, run))
-            if request.has_backtest:
-                files = stage(forecasting.backtest, run, files)
-            return stage(publishing.publish, run, files)
+            outcome = _stages(run, stage)
         except BaseException as error:
-            _record_failure(run, error)
-            raise
+            cause = str(error) or type(error).__name__
+            if not isinstance(error, Exception):
+                status = "published" if _has_published(run) else "interrupted"
+                _close(run, status, "The run was stopped before it ended; its loads are kept.")
+                raise
+            if not _has_published(run):
+                _close(run, "failed", cause)
+                raise
+            note = f"The tables are published, but the report, workbook and views may be an earlier run's: {cause}"
+            _close(run, "published", note)
+            with open_publication(site.warehouse) as publication:
+                return Outcome(run.run_id, run.as_of, runs.published_tally(publication, run.run_id), (note,))
+        if request.load_id is None:
+            Taken(signatures=run.taken | settings_signature(site)).write(site)
+        _close(run, "published", " ".join(outcome.notes) or None)
+        return outcome
+
+
+def _stages(run: Run, stage: Stage) -> Outcome:
+    if run.request.load_id is None:
+        for batch in stage(loading.find_arrivals, run):
+            stage(loading.store, run, stage(loading.validate, run, stage(loading.load, run, batch)))
+    else:
+        with working(run.site.database) as db:
+            loads.retract(db, run.run_id, run.request.load_id)
+    files = stage(forecasting.plan, run, stage(forecasting.forecast, run))
+    if run.request.has_backtest:
+        files = stage(forecasting.backtest, run, files)
+    return stage(publishing.publish, run, files)
 
 
 def _begin(site: Site, request: Request, progress: Progress, flow_run_id: str | None) -> Run:
     prepare(site.database)
     with working(site.database) as db:
-        runs.settle_unfinished(db, published_run_id(site.warehouse))
+        if runs.unfinished(db):
+            swap.mend(site.published / swap.ASIDE, site.published)
+            runs.settle_unfinished(db, swap.standing_run_id(site.published))
         as_of = request.as_of
         if request.load_id is not None:
             loads.check_retractable(db, request.load_id)
             as_of = as_of or (runs.last_published(db) or (None, None))[1]
-        as_of = as_of or site.settings.planning.as_of or date.today()
-        return Run(
-            site, request, runs.begin_run(db, request.kind, as_of, request.has_backtest, flow_run_id), as_of, progress
-        )
+        zone = site.settings.schedule.zone if site.settings.schedule.timezone else None
+        as_of = as_of or site.settings.planning.as_of or datetime.now(zone).date()
+        run_id = runs.begin_run(db, request.kind, as_of, request.has_backtest, flow_run_id)
+        take_snapshot(db, site)
+    return Run(site, request, run_id, as_of, progress)
 
 
-def _record_failure(run: Run, error: BaseException) -> None:
+def _has_published(run: Run) -> bool:
+    return swap.standing_run_id(run.site.published) == run.run_id
+
+
+def _close(run: Run, status: str, note: str | None) -> None:
     """On a full disk even this can fail; the next run then closes the entry."""
-    is_published = published_run_id(run.site.warehouse) == run.run_id
-    status = "published" if is_published else "failed" if isinstance(error, Exception) else "interrupted"
     with suppress(RunError, OSError), working(run.site.database) as db:
-        runs.end_run(db, run.run_id, status, str(error) or type(error).__name__)
+        runs.end_run(db, run.run_id, status, note)
+        take_snapshot(db, run.site)

@@ -1,15 +1,21 @@
 """What a run is asked to do, what its steps share, and what it hands back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
 import pandas as pd
 
 from ..models.forecaster import Context
+from ..schemas.errors import RunError
 from ..schemas.site import Site
 from ..warehouse.runs import Tally
+from ..warehouse.swap import ASIDE
 from .progress import Progress
+
+
+class DefectError(RunError):
+    """A failure that the same input would cause again, so there is no use in retrying."""
 
 
 @dataclass(frozen=True)
@@ -19,10 +25,16 @@ class Request:
     as_of: date | None = None
     load_id: int | None = None
     """The load that a `retract` run undoes."""
+    settled: dict[str, str] = field(default_factory=dict)
+    """Signatures of the inbox files that `serve` has already watched stand still."""
 
     @property
     def has_backtest(self) -> bool:
         return self.kind in ("backtest", "quarterly")
+
+    @property
+    def is_unattended(self) -> bool:
+        return self.kind in ("nightly", "quarterly", "new_data")
 
 
 @dataclass(frozen=True)
@@ -32,6 +44,8 @@ class Run:
     run_id: int
     as_of: date
     progress: Progress
+    taken: dict[str, str] = field(default_factory=dict)
+    """Signatures of the inbox files that this run has dealt with, filled in as it goes."""
 
     @property
     def context(self) -> Context:
@@ -39,8 +53,7 @@ class Run:
 
     @property
     def aside(self) -> Path:
-        """Where the publication is built: on the same disk as the one it replaces, so that a rename is enough."""
-        return self.site.published / ".building"
+        return self.site.published / ASIDE
 
 
 @dataclass(frozen=True)
@@ -55,3 +68,12 @@ class Outcome:
     @property
     def exit_status(self) -> int:
         return 3 if self.tally.files_refused or self.tally.rows_rejected else 0
+
+    @property
+    def headline(self) -> str:
+        """One line, for a log."""
+        tally = self.tally
+        text = f"Run {self.run_id} published as of {self.as_of}. Rows loaded: {tally.rows_loaded:,}."
+        if self.exit_status:
+            text += f" Rows set aside: {tally.rows_rejected:,}. Files refused: {tally.files_refused:,}."
+        return " ".join([text, *self.notes])

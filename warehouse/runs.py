@@ -1,13 +1,16 @@
 """The ledger of runs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import UTC, date, datetime, timedelta
 from importlib.metadata import version
 
 from ..schemas.catalog import HISTORY, KEPT
 from ..schemas.operation import RetentionSettings
+from ..schemas.source import TableSource
 from .loads import LOADS_SQL, REJECTED_ROWS_SQL
-from .sql import Connection, insert, scalar, transaction
+from .sql import Connection, first_row, insert, scalar, transaction
+
+DIED = "The process ended before the run did; its loads are kept."
 
 # The run under way counts among the published ones, as it is about to be.
 _STANDING = "select run_id from runs where status in ('published', 'running')"
@@ -45,13 +48,17 @@ def begin_run(db: Connection, kind: str, as_of: date, has_backtest: bool, flow_r
     return run_id
 
 
+def unfinished(db: Connection) -> list[int]:
+    return [run_id for (run_id,) in db.execute("select run_id from runs where status = 'running'").fetchall()]
+
+
 def settle_unfinished(db: Connection, published_run_id: int | None) -> None:
     """Close the runs that died. One that got as far as its rename did publish."""
-    for (run_id,) in db.execute("select run_id from runs where status = 'running'").fetchall():
+    for run_id in unfinished(db):
         if run_id == published_run_id:
             end_run(db, run_id, "published")
         else:
-            end_run(db, run_id, "interrupted", "The process ended before the run did; its loads are kept.")
+            end_run(db, run_id, "interrupted", DIED)
 
 
 def end_run(db: Connection, run_id: int, status: str, note: str | None = None) -> None:
@@ -67,9 +74,7 @@ def end_run(db: Connection, run_id: int, status: str, note: str | None = None) -
 
 def last_published(db: Connection) -> tuple[int, date] | None:
     """The id and as-of date of the run whose answers stand."""
-    row = db.execute(
-        "select run_id, as_of from runs where status = 'published' order by run_id desc limit 1"
-    ).fetchone()
+    row = first_row(db, "select run_id, as_of from runs where status = 'published' order by run_id desc limit 1")
     return (row[0], row[1]) if row else None
 
 
@@ -94,6 +99,11 @@ def record_tally(db: Connection, run_id: int) -> Tally:
         [*counts, now(), run_id],
     )
     return Tally(*counts)
+
+
+def published_tally(source: TableSource, run_id: int) -> Tally:
+    counts = source.rows("runs", [field.name for field in fields(Tally)], {"run_id": run_id}).iloc[0]
+    return Tally(*map(int, counts))
 
 
 def prune(db: Connection, retention: RetentionSettings) -> None:

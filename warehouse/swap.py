@@ -9,8 +9,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ..schemas.errors import RunError
-from .arrow import flush
+from ..schemas.ledger import RUNS
+from .arrow import flush, read_parquet
 from .publish import PARQUET, WAREHOUSE
+from .reader import published_run_id
+
+ASIDE = ".building"
+"""The folder in published/ where a publication is built: on the same disk, so that a rename is enough."""
 
 RETRY_SECONDS = (0.1, 0.4, 1.5, 3.0)
 """Pauses between tries; on Windows a rename fails for as long as a reader holds the target."""
@@ -26,14 +31,40 @@ def swap_tables(aside: Path, published: Path) -> None:
         _patiently(lambda: _exchange(aside / PARQUET, published / PARQUET))
         try:
             _replace(aside / WAREHOUSE, published / WAREHOUSE)
-        except OSError:
-            _patiently(lambda: _exchange(published / PARQUET, aside / PARQUET))
+        except BaseException:
+            if (aside / WAREHOUSE).exists():
+                _patiently(lambda: _exchange(published / PARQUET, aside / PARQUET))
             raise
     except OSError as error:
         raise RunError(
             f"The new tables could not be moved into {published}: {error}. If a BI tool holds them open, "
             "close it or point it at views.duckdb, and run again."
         ) from error
+
+
+def mend(aside: Path, published: Path) -> None:
+    """Finish the swap of a run that was killed between its renames, so that database and Parquet files agree."""
+    spare = _spare(aside / PARQUET)
+    if spare.exists() and not (published / PARQUET).exists():
+        spare.rename(published / PARQUET)
+    built = published_run_id(aside / WAREHOUSE)
+    if built is not None and built == _parquet_run_id(published):
+        _replace(aside / WAREHOUSE, published / WAREHOUSE)
+    discard(aside)
+
+
+def standing_run_id(published: Path) -> int | None:
+    """The run whose tables are in place. The Parquet files say so when someone holds the database for writing."""
+    return published_run_id(published / WAREHOUSE) or (
+        _parquet_run_id(published) if (published / WAREHOUSE).exists() else None
+    )
+
+
+def _parquet_run_id(published: Path) -> int | None:
+    try:
+        return int(read_parquet([published / PARQUET / "runs.parquet"], RUNS.only(["run_id"]))["run_id"].max())
+    except (OSError, ValueError):
+        return None
 
 
 def swap_file(source: Path, published: Path) -> str | None:
@@ -67,7 +98,7 @@ def _exchange(new: Path, old: Path) -> None:
     if not old.exists():
         new.rename(old)
     elif not _exchange_at_once(new, old):
-        spare = new.with_name(f"{new.name}.swap")
+        spare = _spare(new)
         old.rename(spare)
         try:
             new.rename(old)
@@ -75,6 +106,10 @@ def _exchange(new: Path, old: Path) -> None:
             spare.rename(old)
             raise
         spare.rename(new)
+
+
+def _spare(folder: Path) -> Path:
+    return folder.with_name(f"{folder.name}.swap")
 
 
 def _exchange_at_once(new: Path, old: Path) -> bool:

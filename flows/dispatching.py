@@ -1,0 +1,191 @@
+"""The loop of `wearcast serve`: one run at a time, for a schedule, new data, or a request made in Prefect's UI.
+
+Prefect's own runner would start every late run at once. Import this only where Prefect's environment has been set.
+"""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import UTC, datetime
+from uuid import UUID
+
+from prefect.client.orchestration import SyncPrefectClient
+
+from ..schemas.errors import RunError, UsageError
+from ..schemas.site import Site
+from ..warehouse import lock
+from ..warehouse.snapshot import read_ledger
+from . import alerts
+from .agenda import Attempts, next_runs, owed
+from .deployments import PREFECT_FAULTS, Deployments, unreachable
+from .launch import FlowProcess, flow_process
+from .progress import Progress
+from .run import DefectError, Outcome, Request
+from .server import Server
+from .watching import Watcher
+
+TICK_SECONDS = 1.0
+ASK_SECONDS = 3.0
+"""Between two looks at Prefect's queue when nothing of ours is due."""
+
+SILENCE_SECONDS = 600
+"""The site's own server counts as dead when it has not answered for this long."""
+
+
+class Dispatcher:
+    def __init__(self, server: Server, client: SyncPrefectClient, since: datetime, progress: Progress) -> None:
+        self._server, self._client, self._since, self._progress = server, client, since, progress
+        self._site, self._deployments = server.site, Deployments(client)
+        self._watcher, self._attempts = Watcher(), Attempts()
+        self._registered: object = None
+        self._troubles: dict[str, str] = {}
+        self._asked_at, self._looked_until, self._failing_since = 0.0, 0.0, None
+
+    def register(self) -> None:
+        schedule = self._site.settings.schedule
+        if self._registered != (wanted := (schedule.crons, schedule.zone.key)):
+            self._deployments.register(self._site)
+            self._registered = wanted
+
+    def run_forever(self) -> None:
+        while True:
+            self._check_server()
+            self._read_settings()
+            with self._asking_prefect():
+                self._tick()
+            time.sleep(TICK_SECONDS)
+
+    def _tick(self) -> None:
+        # Someone else's run may be doing the very work that looks due.
+        if lock.is_held(self._site, lock.WRITER_LOCK):
+            return
+        now = datetime.now(UTC)
+        due = {kind: occasion for kind, occasion in self._occasions(now) if self._attempts.allows(kind, occasion, now)}
+        if time.monotonic() - self._asked_at < ASK_SECONDS and (not due or self._failing_since):
+            return
+        self._asked_at = time.monotonic()
+        try:
+            self.register()
+            self._trouble("schedule", None)
+        except UsageError as error:
+            self._trouble("schedule", str(error))
+        waiting = self._deployments.waiting(now)
+        self._failing_since = None
+        self._trouble("prefect", None, "Prefect answers again.")
+        scheduled = {kind: flow_run.id for kind, flow_run in waiting if flow_run.auto_scheduled and kind in due}
+        for kind, flow_run in waiting:
+            if flow_run.auto_scheduled and flow_run.id != scheduled.get(kind):
+                self._deployments.skip(flow_run.id)
+        for kind, flow_run in waiting:
+            if not flow_run.auto_scheduled:
+                self._run(kind, flow_run.id, None)
+                return
+        for kind, occasion in due.items():
+            if not self._deployments.is_paused(kind):
+                self._run(kind, scheduled.get(kind) or self._deployments.create_run(kind), occasion)
+                return
+
+    def _occasions(self, now: datetime) -> Iterator[tuple[str, object]]:
+        """What calls for a run, the fullest kind of run first. A schedule's occasion lasts until its next time."""
+        schedule = self._site.settings.schedule
+        coming = next_runs(schedule, now)
+        for kind in owed(schedule, read_ledger(self._site), now, self._since):
+            yield kind, coming[kind]
+        if (started := time.monotonic()) < self._looked_until or not schedule.on_new_data:
+            return
+        try:
+            occasion = self._watcher.look(self._site, started)
+        except OSError as error:
+            self._trouble("inbox", f"The inbox cannot be read: {error}")
+            return
+        self._trouble("inbox", None, "The inbox can be read again.")
+        # A large inbox on a slow share is looked at less often, so that looking takes a fifth of the time at most.
+        self._looked_until = started + min(5 * (time.monotonic() - started), 60)
+        if occasion is not None:
+            yield "new_data", occasion
+
+    def _run(self, kind: str, flow_run_id: UUID, occasion: object) -> None:
+        site, name = self._site, kind.replace("_", " ")
+        self._deployments.claim(flow_run_id)
+        self._progress.tell(f"Starting a {name} run.")
+        is_cancelled, retry_seconds = False, site.settings.schedule.retry_seconds
+        try:
+            with flow_process(self._server) as process:
+                process.begin(site, Request(kind, settled=self._watcher.settled), flow_run_id)
+                outcome = self._follow(process, flow_run_id)
+            if outcome is None:
+                ending, is_cancelled, retry_seconds = f"The {name} run was cancelled in Prefect.", True, ()
+            else:
+                ending = outcome.headline
+                alerts.run_published(site, outcome, self._progress)
+            if occasion:  # It is repeated only while still called for, as by a file that would not open.
+                self._attempts.record(kind, occasion, datetime.now(UTC), retry_seconds)
+            self._progress.tell(ending)
+        except (RunError, UsageError, OSError) as error:
+            self._check_server()
+            ending = str(error)
+            retry_seconds = () if isinstance(error, DefectError | UsageError) else retry_seconds
+            pause = self._attempts.record(kind, occasion, datetime.now(UTC), retry_seconds) if occasion else None
+            again = "" if pause is None else f" It is tried again in {pause:g} s."
+            self._progress.tell(f"The {name} run failed: {error}{again}")
+            alerts.run_failed(site, kind, error, self._progress)
+        self._deployments.close(flow_run_id, ending, is_cancelled=is_cancelled)
+
+    def _follow(self, process: FlowProcess, flow_run_id: UUID) -> Outcome | None:
+        """Wait for the run to end; None if it is cancelled."""
+        seconds, started = self._site.settings.schedule.run_limit_seconds, time.monotonic()
+        while (outcome := process.outcome(self._progress, TICK_SECONDS)) is None:
+            self._check_server()
+            if time.monotonic() - started > seconds:
+                raise DefectError(f"It took more than {seconds:g} s. Raise run_limit_seconds under [schedule].")
+            if time.monotonic() - self._asked_at >= ASK_SECONDS:
+                with self._asking_prefect():
+                    if self._deployments.is_cancelled(flow_run_id):
+                        return None
+                    self._failing_since = None
+                self._asked_at = time.monotonic()
+        return outcome
+
+    def _read_settings(self) -> None:
+        try:
+            settings = Site.open(self._site.root).settings
+        except (UsageError, OSError) as error:
+            self._trouble("settings", f"{error}\nThe earlier settings stay in force until this is mended.")
+            return
+        self._trouble("settings", None, "The settings can be read again.")
+        is_moved = settings.prefect != self._site.settings.prefect
+        self._trouble("moved", "The changes under [prefect] take effect when serve is restarted." if is_moved else None)
+        settings = settings.model_copy(update={"prefect": self._site.settings.prefect})
+        if settings != self._site.settings:
+            self._site = replace(self._site, settings=settings)
+            self._progress.tell("The new settings are in force.")
+
+    def _check_server(self) -> None:
+        if (process := self._server.process) is None:
+            return
+        if not process.is_alive:
+            raise RunError(f"Prefect's server died: {process.ending()}.")
+        if self._failing_since and time.monotonic() - self._failing_since > SILENCE_SECONDS:
+            raise RunError(f"Prefect's server has not worked for {SILENCE_SECONDS} s; see {process.log}.")
+
+    @contextmanager
+    def _asking_prefect(self) -> Iterator[None]:
+        """A server that is away is waited for; the ledger then says what was missed."""
+        try:
+            yield
+        except PREFECT_FAULTS as error:
+            self._check_server()
+            self._registered = None  # It may come back empty, or someone may have deleted a deployment.
+            if not self._failing_since:
+                self._failing_since = time.monotonic()
+                self._trouble("prefect", f"{unreachable(self._client, error)} Runs wait until it answers.")
+
+    def _trouble(self, subject: str, message: str | None, relief: str = "") -> None:
+        """Tell of a lasting trouble once, and once of its end."""
+        if message is None:
+            if self._troubles.pop(subject, None) and relief:
+                self._progress.tell(relief)
+        elif self._troubles.get(subject) != message:
+            self._troubles[subject] = message
+            self._progress.tell(message)
