@@ -1,4 +1,4 @@
-"""The distribution of one part's demand over a horizon."""
+"""The distribution of demand over a horizon: none at all, or else a skewed amount in whole lots."""
 
 from dataclasses import dataclass
 
@@ -7,22 +7,48 @@ from scipy.special import ndtr, ndtri
 
 from ..days import Floats
 
+SCORES = np.array([-8.0, -3.0, -2.0, -1.5, -1.0, -0.5, 0.0, 0.5, 1.0, 1.5, 2.0, 2.5, 3.0, 8.0])
+"""Normal scores at which a law's shape is given."""
+WIDEST_SIGMA = 2.0
+"""Past this a law's mean would come from amounts that no store has seen."""
+
 
 @dataclass(frozen=True)
 class DemandLaw:
+    """Demand is 0 with chance 1 - `any_demand`. Otherwise it is exp(mu + sigma × shape(Z)), with Z standard normal.
+
+    That amount is rounded to the nearest whole number of lots, at least one. A lot of 0 marks a part that is issued in
+    fractions, whose amount is not rounded. Arrays have shape (parts, 1), and broadcast against arguments.
+    """
+
     any_demand: Floats
     mu: Floats
     sigma: Floats
-    rounding: Floats
+    lot: Floats
+    shape: Floats
+    """Rising values at `SCORES`, linear between them. `SCORES` itself gives a lognormal amount."""
 
-    def mean(self) -> Floats:
-        return (self.any_demand * np.exp(self.mu + self.sigma**2 / 2))[:, 0]
+    def deviation(self, quantity: Floats) -> Floats:
+        """The greatest shape(Z) at which the amount, once rounded, is at most `quantity`; -inf where none is."""
+        lots = np.floor(quantity / self.lot.clip(min=1) + 1e-9)
+        amount = np.where(self.lot > 0, np.where(lots >= 1, lots + 0.5, 0) * self.lot, quantity)
+        return (np.log(amount, out=np.full(amount.shape, -np.inf), where=amount > 0) - self.mu) / self.sigma
 
     def cumulative(self, quantity: Floats) -> Floats:
-        score = (np.log(quantity.clip(min=1) + self.rounding) - self.mu) / self.sigma
-        return 1 - self.any_demand * np.where(quantity >= 1, ndtr(-score), 1.0)
+        """The chance that demand is this or less."""
+        return 1 - self.any_demand * ndtr(-np.interp(self.deviation(quantity), self.shape, SCORES))
 
     def quantile(self, level: Floats) -> Floats:
+        """The least whole number of pieces that covers demand with that chance."""
         beyond = (1 - level) / self.any_demand
-        size = np.exp(self.mu - self.sigma * ndtri(beyond.clip(max=0.999999)))
-        return np.where(beyond >= 1, 0.0, np.ceil(size - self.rounding).clip(min=1))
+        return np.where(beyond < 1, np.ceil(self._amount(-ndtri(beyond.clip(max=1)))), 0.0)
+
+    def mean(self) -> Floats:
+        """The far tail, which no site can measure, counts as if it ended at a score of 3."""
+        scores = np.arange(-3.9, 4, 0.2)
+        weights = np.exp(-(scores**2) / 2)
+        return self.any_demand * (self._amount(scores.clip(-3, 3)) * weights).sum(axis=1, keepdims=True) / weights.sum()
+
+    def _amount(self, score: Floats) -> Floats:
+        amount = np.exp(self.mu + self.sigma * np.interp(score, SCORES, self.shape))
+        return np.where(self.lot > 0, np.ceil(amount / self.lot.clip(min=1) - 0.5).clip(min=1) * self.lot, amount)

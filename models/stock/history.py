@@ -10,6 +10,9 @@ from ..forecaster import Context, Frames
 from ..terms import part_terms
 from .coverage import Coverage, first_day_of, issue_days, month_of
 
+MOST_PIECES = 1e12
+"""More in one row is a code typed into the wrong column."""
+
 
 @dataclass(frozen=True)
 class History:
@@ -24,11 +27,6 @@ class History:
     month_days: Floats
     """Shape (months,)."""
 
-    def before(self, month: int) -> "History":
-        return History(
-            self.quantity[:, :month], self.issues[:, :month], self.covered[:, :month], self.month_days[:month]
-        )
-
 
 def stocked_parts(frames: Frames, context: Context) -> pd.DataFrame:
     """The terms of every part that was issued or is listed, in order of id."""
@@ -39,14 +37,14 @@ def stocked_parts(frames: Frames, context: Context) -> pd.DataFrame:
 
 def monthly_history(consumption: pd.DataFrame, terms: pd.DataFrame, coverage: Coverage, months: int) -> History:
     """The last `months` complete months, and the unfinished one, of the parts in `terms`."""
-    first_month = max(month_of(coverage.last_day + 1) - months, month_of(coverage.earliest_day))
-    edges = first_day_of(np.arange(min(first_month, month_of(coverage.last_day)), month_of(coverage.last_day) + 2))
+    earliest, last, unfinished = month_of([coverage.earliest_day, coverage.last_day, coverage.last_day + 1]).tolist()
+    edges = first_day_of(np.arange(min(max(unfinished - months, earliest), last), last + 2))
     month_days = np.diff(edges).astype(float)
     start = np.maximum(_start_days(terms, coverage), edges[0])
     covered_days = np.minimum(edges[1:], coverage.last_day + 1) - np.maximum(edges[:-1], start[:, None])
 
     part, days = _part_numbers(consumption, terms), issue_days(consumption)
-    counts = (part >= 0) & (days >= start[part])
+    counts = (part >= 0) & (days >= start[part]) & ~_is_absurd(consumption)
     cell = part[counts] * len(month_days) + np.searchsorted(edges, days[counts], side="right") - 1
     pieces = consumption["quantity"].to_numpy()[counts]
     quantity = _net_of_returns(np.bincount(cell, pieces, covered_days.size).reshape(covered_days.shape).astype(float))
@@ -60,6 +58,7 @@ def history_notes(consumption: pd.DataFrame, terms: pd.DataFrame, coverage: Cove
     is_early = issue_days(consumption) < _start_days(terms, coverage)[part]
     notes = np.full(len(terms), coverage.note, object)
     notes[np.unique(part[is_early])] += " Issues dated before stocked_since are left out."
+    notes[np.unique(part[_is_absurd(consumption)])] += f" Rows of more than {MOST_PIECES:,.0f} pieces are left out."
     notes[day_numbers(terms["stocked_since"]) < coverage.earliest_day] += (
         f" History starts with the site's records, on {np.datetime64(coverage.first_day, 'D')}, not at stocked_since."
     )
@@ -67,7 +66,7 @@ def history_notes(consumption: pd.DataFrame, terms: pd.DataFrame, coverage: Cove
 
 
 def verdicts(notes: np.ndarray, coverage: Coverage, shortfalls: np.ndarray) -> dict[str, pd.Series]:
-    """The columns `status` and `note`. `shortfalls` says why a part's data are too few, and is empty if they are not."""
+    """The columns `status` and `note`. `shortfalls` says why a part's data are too few, or is empty."""
     note = pd.Series(shortfalls + " " + notes, dtype="str").str.strip()
     status = np.where(shortfalls != "", "too_few_data", "stale" if coverage.is_stale else "ok")
     return {"status": pd.Series(status, dtype="str"), "note": note.where(note != "")}
@@ -84,6 +83,10 @@ def _start_days(terms: pd.DataFrame, coverage: Coverage) -> Floats:
     start = np.where(since >= coverage.earliest_day, since, coverage.first_day)
     # A month's total may be dated before the day on which the part came into stock.
     return first_day_of(month_of(start.astype(np.int64))).astype(float) if coverage.has_totals else start
+
+
+def _is_absurd(consumption: pd.DataFrame) -> np.ndarray:
+    return np.abs(consumption["quantity"].to_numpy()) > MOST_PIECES
 
 
 def _part_numbers(consumption: pd.DataFrame, terms: pd.DataFrame) -> np.ndarray:

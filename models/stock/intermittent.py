@@ -1,56 +1,124 @@
-"""`intermittent`: the whole distribution of each part's demand over its horizon."""
+"""`intermittent`: the whole distribution of each part's demand over its horizon.
+
+A part's own history gives a law (`own_law`), which the site's experience of such laws corrects (`experience`).
+"""
+
+from collections import deque
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ..days import MONTH_DAYS, Floats
+from ..days import MONTH_DAYS, YEAR_DAYS, Floats
 from ..demand_curve import LEVELS, curve_rows
 from ..forecaster import Context, Forecaster, Frames
 from .coverage import Coverage, site_coverage
 from .demand_law import DemandLaw
+from .experience import Experience, experience_of
 from .history import History, history_notes, issue_columns, monthly_history, stocked_parts, verdicts
+from .own_law import SiteNorms
+from .replays import LEAST_HISTORY_MONTHS, replay
+from .traits import outlook_of
+from .usage import usage_by_month
 
 METHOD = "intermittent"
 HISTORY_MONTHS = 120
+LONGEST_YEARS = 100
+SAMPLE_PARTS = 5_000
+"""The most parts that are learned from; those with the least hash of their id."""
 
 
-def _law(history: History, months: Floats) -> DemandLaw:
-    weight = 0.5 ** (np.arange(history.quantity.shape[1])[::-1] / 18)
-    active = ((history.quantity > 0) * weight).sum(axis=1)
-    seen = (history.covered * weight).sum(axis=1)
-    rate = (active + 0.3) / (seen + 0.6)
-    size = ((history.quantity * weight).sum(axis=1) + 0.01) / (active + 0.01)
-    square = ((history.quantity**2 * weight).sum(axis=1) + 1.5 * size**2) / (active + 1)
-    mean = rate * size * months
-    variance = (rate * square - (rate * size) ** 2).clip(min=1e-6) * months * (1 + months / (seen + 1))
-    any_demand = (1 - (1 - rate.clip(max=0.999)) ** months).clip(min=1e-9)
-    sigma = np.sqrt(np.log((variance / mean**2 + 1) * any_demand).clip(min=0.01))
-    mu = np.log(mean / any_demand) - sigma**2 / 2
-    return DemandLaw(any_demand[:, None], mu[:, None], sigma[:, None], np.full((len(mu), 1), 0.5))
+@dataclass(frozen=True)
+class Learned:
+    coverage: Coverage
+    norms: SiteNorms
+    experience: Experience | None
 
 
-def _forecast(frames: Frames, context: Context, coverage: Coverage) -> dict[str, pd.DataFrame]:
-    terms = stocked_parts(frames, context)
+def _learn(frames: Frames, context: Context) -> Learned:
+    coverage, terms = site_coverage(frames, context), stocked_parts(frames, context)
+    hashes = pd.util.hash_array(terms.index.to_numpy(object), categorize=False)
+    terms = terms.iloc[np.sort(np.argsort(hashes)[:SAMPLE_PARTS])]
     history = monthly_history(frames["consumption"], terms, coverage, HISTORY_MONTHS)
-    horizon_days, level = terms["horizon_days"].to_numpy(), terms["service_level"].to_numpy()[:, None]
-    law = _law(history, horizon_days / MONTH_DAYS)
-    required = law.quantile(level)
-    points = np.sort(np.hstack([law.quantile(LEVELS), required]), axis=1)
-    shortfalls = np.where(history.issues.any(axis=1), "", "The part has no issues.")
+    norms = SiteNorms(coverage.has_totals, _usual_size(history))
+    replays = replay(
+        history,
+        horizon=_months(terms, "horizon_days"),
+        lead_time=_months(terms, "lead_time_days"),
+        is_listed=pd.Index(frames["parts"]["part_id"]).get_indexer(terms.index) >= 0,
+        norms=norms,
+    )
+    return Learned(coverage, norms, experience_of(replays) if replays else None)
+
+
+def _usual_size(history: History) -> float:
+    """The median size of the parts that were issued once or twice; one piece where the site has few of them."""
+    active = (history.quantity > 0).sum(axis=1)
+    is_rare = (active == 1) | (active == 2)
+    sizes = history.quantity[is_rare].sum(axis=1) / active[is_rare]
+    return float(np.median(sizes)) if len(sizes) >= 20 else 1.0
+
+
+def _forecast(frames: Frames, context: Context, learned: Learned) -> dict[str, pd.DataFrame]:
+    coverage, terms = learned.coverage, stocked_parts(frames, context)
+    history = monthly_history(frames["consumption"], terms, coverage, HISTORY_MONTHS)
+    usage = deque(usage_by_month(history), maxlen=1).pop()
+
+    def law_over(days: str) -> DemandLaw:
+        months, months_sd = _months(terms, days), _months(terms, "lead_time_sd_days")
+        outlook = outlook_of(usage, history.quantity[:, -12:], learned.norms, months, months_sd)
+        return learned.experience.corrected(outlook) if learned.experience else outlook.law
+
+    horizon_days, level = terms["horizon_days"].to_numpy(), terms[["service_level"]].to_numpy()
+    law = law_over("horizon_days")
+    expected, required = law.mean()[:, 0], law.quantile(level)[:, 0]
+    cycle_stock = np.minimum(expected * context.settings.planning.order_period_days / horizon_days, required)
+    over_lead_time = law_over("lead_time_days").quantile(level)[:, 0]
     forecasts = {
         "part_id": terms.index,
         "method": METHOD,
         "horizon_days": horizon_days,
         "service_level": level[:, 0],
-        "expected_quantity": law.mean(),
-        "required_quantity": required[:, 0],
+        "expected_quantity": expected,
+        "required_quantity": required,
+        "cycle_stock": cycle_stock,
+        "safety_stock": required - cycle_stock,
+        "reorder_point": np.minimum(over_lead_time, required),
         **issue_columns(history),
-        **verdicts(history_notes(frames["consumption"], terms, coverage), coverage, shortfalls),
+        **verdicts(history_notes(frames["consumption"], terms, coverage), coverage, _shortfalls(history, horizon_days)),
     }
+    points = _points(law, required)
     return {
         "demand_forecasts": pd.DataFrame(forecasts),
         "demand_distributions": curve_rows(terms.index, METHOD, points, law.cumulative(points)),
     }
+
+
+def _months(terms: pd.DataFrame, days: str) -> Floats:
+    return terms[days].fillna(0.0).to_numpy().clip(max=LONGEST_YEARS * YEAR_DAYS) / MONTH_DAYS
+
+
+def _points(law: DemandLaw, required: Floats) -> Floats:
+    """The quantities to publish. A curve is read as linear between them, so the gaps in demand are marked too."""
+    quantiles = law.quantile(LEVELS)
+    lowest, highest = quantiles[:, :1], quantiles[:, -1:]
+    least_amount = law.quantile(1 - 0.98 * law.any_demand)
+    after_none = np.where(law.any_demand < 0.98, (least_amount - 1).clip(lowest, highest), lowest)
+    # A part that goes in a few whole lots has no demand between them.
+    lots = np.arange(1, 9) * law.lot
+    is_in_lots = (law.lot > 1) & (quantiles[:, LEVELS == 0.99] <= lots[:, -1:])
+    before_lots = np.where(is_in_lots & (lots > lowest) & (lots <= highest), lots - 1, lowest)
+    return np.sort(np.hstack([quantiles, required[:, None], after_none, before_lots]), axis=1)
+
+
+def _shortfalls(history: History, horizon_days: Floats) -> np.ndarray:
+    is_new = history.covered.sum(axis=1) < LEAST_HISTORY_MONTHS
+    reasons = [
+        f"The horizon is too long to forecast; the answer is for {LONGEST_YEARS} years. Check the lead time.",
+        "No issue of this part is on record, or all were returned; the answer rests on what is usual for such parts.",
+        f"With under {LEAST_HISTORY_MONTHS} months of history, the answer is a rough one.",
+    ]
+    return np.select([horizon_days > LONGEST_YEARS * YEAR_DAYS, ~history.issues.any(axis=1), is_new], reasons, "")
 
 
 FORECASTER = Forecaster(
@@ -60,5 +128,5 @@ FORECASTER = Forecaster(
     answers="demand_forecasts",
     methods=(METHOD,),
     forecast=_forecast,
-    learn=site_coverage,
+    learn=_learn,
 )

@@ -22,15 +22,16 @@ def average_use(history: History) -> Floats:
     return history.quantity.sum(axis=1) / np.where(days > 0, days, np.nan)
 
 
-def trend_use(history: History, months_ahead: Floats) -> Floats:
+def trend_use(history: History, months_ahead: Floats, has_totals: bool) -> Floats:
     """Pieces per day on the least-squares line through monthly use, `months_ahead` of the history's end; at least 0.
 
-    A part of a month is scaled up to a whole one and weighs as much as it covers. NaN with too few months.
+    A part of a month is scaled up to a whole one and weighs as much as it covers. Where rows are single issues, months
+    count by their days, or a short February would tilt the line. NaN with too few months.
     """
-    weight = history.covered
+    weight = history.covered if has_totals else history.covered * history.month_days / MONTH_DAYS
     middle = np.cumsum(weight, axis=1) - weight / 2
     months = weight.sum(axis=1)
-    months = np.where(months >= LEAST_TREND_MONTHS, months, np.nan)
+    months = np.where(history.covered.sum(axis=1) >= LEAST_TREND_MONTHS, months, np.nan)
     centred = middle - months[:, None] / 2
     slope = (centred * history.quantity).sum(axis=1) / (weight * centred**2).sum(axis=1)
     monthly = history.quantity.sum(axis=1) / months + slope * (months / 2 + months_ahead)
@@ -44,7 +45,7 @@ def _forecast(frames: Frames, context: Context, coverage: Coverage) -> dict[str,
     horizon_days, lead_time_days = terms["horizon_days"].to_numpy(), terms["lead_time_days"].to_numpy()
     # The line's value in the middle of the horizon is its mean over it. Stale records do not stretch it further.
     unrecorded_days = 0 if coverage.is_stale else day_number(context.as_of) - coverage.last_day
-    on_trend = trend_use(history, (unrecorded_days + horizon_days / 2) / MONTH_DAYS)
+    on_trend = trend_use(history, (unrecorded_days + horizon_days / 2) / MONTH_DAYS, coverage.has_totals)
     methods = {
         "average_use": (average_use(history), "The part has no consumption history yet."),
         "trend_use": (on_trend, f"A trend needs {LEAST_TREND_MONTHS} months of history."),

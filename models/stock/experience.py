@@ -1,0 +1,173 @@
+"""How the parts' own laws erred in the site's past, and the correction that follows.
+
+Three numbers are regressed on a part's traits, separately for rare, occasional and steady parts: a change to the log
+odds of any demand, a shift of the amount in units of its sigma, and the log of a stretch of that sigma. The fit is by
+penalised likelihood, which draws every correction toward none, so a site with little history keeps the own laws.
+What is left over gives the shape of the amount's law.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import expit, logit, ndtr, ndtri
+
+from ..days import Floats
+from .demand_law import SCORES, WIDEST_SIGMA, DemandLaw
+from .own_law import DEFAULT_SHAPE
+from .replays import Replays
+from .traits import STEADY, Outlook
+
+LEVEL_PENALTY, TRAIT_PENALTY = 10.0, 20.0
+"""One over the prior variance of a correction common to a kind of part, and of one per unit of a trait."""
+DEFAULT_SHAPE_CASES = 300.0
+"""The weight of the default shape beside the site's own cases."""
+LOW_DEVIATION = -0.5
+"""An amount below this counts only as low. Stock is set by the upper side, which small amounts must not stretch."""
+MARGIN = 1.05
+"""Sigma is widened by this, as a law fits the months that it was learned on better than those to come."""
+MOST_STRETCH = 1.5
+FAR = 1e3
+
+Loss = Callable[[Floats], tuple[float, Floats, Floats]]
+"""From corrections of shape (cases, outputs): minus the log likelihood, its slopes, and its expected curvatures."""
+
+
+@dataclass(frozen=True)
+class Experience:
+    longest_months: float
+    lowest_traits: Floats
+    highest_traits: Floats
+    """A trait is held within the range that the replays had, so that nothing is extrapolated."""
+    weights: Floats
+    """Shape (3, terms): odds, shift and stretch."""
+    shape: Floats
+
+    def corrected(self, outlook: Outlook) -> DemandLaw:
+        terms = _terms(outlook.kinds, outlook.traits.clip(self.lowest_traits, self.highest_traits))
+        # Not a matrix product, whose last digits may depend on how many parts it is given.
+        odds, shift, stretch = ((terms * weights).sum(axis=1, keepdims=True) for weights in self.weights)
+        law, months = outlook.law, outlook.months[:, None]
+        # Past the longest replayed horizon, a correction that lowers the stock fades; one that raises it stands.
+        trust = self.longest_months / months.clip(min=self.longest_months)
+        odds, shift, stretch = (np.maximum(change, trust * change) for change in (odds, shift, stretch))
+        stretch -= (1 - trust) * np.log(min(1.0, _upper_width(self.shape) / _upper_width(DEFAULT_SHAPE)))
+        # Replays are of whole months. Within one, a steady part's sigma grows while the error in its level does not.
+        shift *= months.clip(1e-6, 1) ** (outlook.kinds[:, [STEADY]] / 2)
+        return replace(
+            law,
+            any_demand=expit(logit(law.any_demand) + odds),
+            mu=law.mu + law.sigma * shift,
+            sigma=(MARGIN * law.sigma * _stretched(stretch)).clip(max=WIDEST_SIGMA),
+            shape=self.shape,
+        )
+
+
+def experience_of(replays: Replays) -> Experience:
+    outlook, weight, law = replays.outlook, replays.weight[:, None], replays.outlook.law
+    terms = _terms(outlook.kinds, outlook.traits)
+    penalty = np.where(np.arange(terms.shape[1]) <= outlook.kinds.shape[1], LEVEL_PENALTY, TRAIT_PENALTY)
+    had = replays.demand > 1e-9
+    odds = _fitted(terms, penalty, _odds_loss(logit(law.any_demand), had[:, None], weight), outputs=1)
+
+    low, high = (deviation[had] for deviation in _deviation_range(law, replays.demand[:, None]))
+    terms, weight, is_low = terms[had], weight[had], high < LOW_DEVIATION
+    loss = _amount_loss(np.where(is_low, -FAR, low), high.clip(min=LOW_DEVIATION), weight)
+    amount = _fitted(terms, penalty, loss, outputs=2)
+    shift, stretch = np.hsplit(terms @ amount, 2)
+    shape = _shape((low - shift) / _stretched(stretch), (high - shift) / _stretched(stretch), weight)
+    lowest, highest = outlook.traits.min(axis=0), outlook.traits.max(axis=0)
+    return Experience(outlook.months.max(), lowest, highest, np.hstack([odds, amount]).T, shape)
+
+
+def _terms(kinds: Floats, traits: Floats) -> Floats:
+    """A part that was never issued, the last kind, has no traits to speak of."""
+    return np.hstack([np.ones((len(kinds), 1)), kinds, *(traits * share[:, None] for share in kinds.T[:-1])])
+
+
+def _upper_width(shape: Floats) -> float:
+    return float(np.interp(2.0, SCORES, shape) - np.interp(0.0, SCORES, shape))
+
+
+def _stretched(stretch: Floats) -> Floats:
+    return np.exp(stretch.clip(-MOST_STRETCH, MOST_STRETCH))
+
+
+def _deviation_range(law: DemandLaw, demand: Floats) -> tuple[Floats, Floats]:
+    """The deviations between which the law gives the fewest lots that cover the demand."""
+    covering = np.where(law.lot > 0, np.ceil(demand / law.lot.clip(min=1) - 1e-9) * law.lot, demand)
+    high = law.deviation(covering).clip(1 - FAR, FAR)
+    return law.deviation(covering - law.lot).clip(-FAR, high - 0.01), high
+
+
+def _odds_loss(own_odds: Floats, had_demand: np.ndarray, weight: Floats) -> Loss:
+    def loss(change: Floats) -> tuple[float, Floats, Floats]:
+        odds = own_odds + change
+        chance = expit(odds)
+        value = (weight * np.logaddexp(0, np.where(had_demand, -odds, odds))).sum()
+        return value, weight * (chance - had_demand), weight * chance * (1 - chance)
+
+    return loss
+
+
+def _amount_loss(low: Floats, high: Floats, weight: Floats) -> Loss:
+    # Any amount keeps a little likelihood, so that one mistyped quantity cannot drag the whole site's fit.
+    stray = 1e-4 * (high - low).clip(max=1)
+
+    def loss(corrections: Floats) -> tuple[float, Floats, Floats]:
+        shift, stretch = np.hsplit(corrections, 2)
+        scale = _stretched(stretch)
+        lower, upper = (low - shift) / scale, (high - shift) / scale
+        likelihood = ndtr(upper) - ndtr(lower) + stray
+        at_lower, at_upper = (np.exp(-(edge**2) / 2) / np.sqrt(2 * np.pi) for edge in (lower, upper))
+        slopes = [(at_upper - at_lower) / scale, (upper * at_upper - lower * at_lower) * (abs(stretch) < MOST_STRETCH)]
+        curvatures = [1 / scale**2, np.full_like(scale, 1.5)]
+        value = -(weight * np.log(likelihood)).sum()
+        return value, weight / likelihood * np.hstack(slopes), weight * np.hstack(curvatures)
+
+    return loss
+
+
+def _fitted(terms: Floats, penalty: Floats, loss: Loss, outputs: int) -> Floats:
+    """Weights of shape (terms, outputs), by Fisher scoring; a step is halved until it lowers the penalised loss."""
+    weights = np.zeros((terms.shape[1], outputs))
+    value, slopes, curvatures = loss(terms @ weights)
+    for _ in range(12):
+        gradients = terms.T @ slopes + penalty[:, None] * weights
+        rooted = (terms * np.sqrt(curvature)[:, None] for curvature in curvatures.T)
+        information = np.array([root.T @ root + np.diag(penalty) for root in rooted])
+        step = np.linalg.solve(information, gradients.T[:, :, None])[:, :, 0].T
+        for halvings in range(12):
+            tried = weights - step / 2**halvings
+            tried_value, slopes, curvatures = loss(terms @ tried)
+            gain = value - tried_value - (penalty @ tried**2).sum() / 2
+            if gain >= 0:
+                weights, value = tried, value - gain
+                break
+        else:
+            break
+        if gain <= 2e-4 * value:
+            break
+    return weights
+
+
+def _shape(low: Floats, high: Floats, weight: Floats) -> Floats:
+    """The deviations' own quantiles at `SCORES`, each case spread over its range, blended with the default shape."""
+
+    def beyond(deviation: Floats) -> Floats:
+        return ndtr(-np.interp(deviation, DEFAULT_SHAPE, SCORES))
+
+    grid, beyond_high = np.linspace(-7, 9, 65), beyond(high)
+    within = (beyond(low) - beyond_high).clip(min=1e-300)
+    cases = [
+        (weight * np.where(point <= low, 1, ((chance - beyond_high) / within).clip(0, 1))).sum()
+        for point, chance in zip(grid, beyond(grid), strict=True)
+    ]
+    blended = (np.array(cases) + DEFAULT_SHAPE_CASES * beyond(grid)) / (weight.sum() + DEFAULT_SHAPE_CASES)
+    inner = np.interp(SCORES[1:-1], -ndtri(blended), grid)
+    # No site has the cases to measure the far ends, and a few freak ones must not make a tail without a mean.
+    rises = np.diff(DEFAULT_SHAPE)
+    steepest = np.where(SCORES[2:-1] > 1, 1.5, 4.0) * rises[1:-1]
+    rises[1:-1] = np.diff(inner).clip(0.01, steepest)
+    shape = np.concatenate([[0], np.cumsum(rises)])
+    return shape - np.interp(1.0, SCORES, shape) + np.interp(1.0, SCORES[1:-1], inner)
