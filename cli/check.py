@@ -105,7 +105,7 @@ def _remarks(reading: "Reading") -> list[str]:
     for column in (name for name in _IDENTIFIERS if name in reading.rows):
         groups = lookalike_groups(reading.rows[column])
         remarks += [
-            f"These count as different in {column}, though only case or look-alike letters part them: {', '.join(group)}."
+            f"These look alike, but count as different in {column}: {', '.join(group)}."
             for group in groups[:_LOOKALIKES_SHOWN]
         ]
         if len(groups) > _LOOKALIKES_SHOWN:
@@ -119,8 +119,8 @@ def _title(name: str, reading: "Reading") -> str:
         return f"{where} would be refused"
     if reading.dataset is None:
         return f"{where} would not be read"
-    set_aside = reading.problems["row_number"].nunique()
-    return f"{where}, read as {reading.dataset}. Records to load: {len(reading.rows):,}. Rows with problems: {set_aside:,}."
+    good, bad = len(reading.rows), reading.problems["row_number"].nunique()
+    return f"{where}, read as {reading.dataset}. Records to load: {good:,}. Rows with problems: {bad:,}."
 
 
 def _problem_lines(problems: "pd.DataFrame") -> str:

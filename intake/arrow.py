@@ -26,6 +26,20 @@ def matches(text: pa.Array, pattern: str, *, ignore_case: bool = False) -> np.nd
     return as_numpy(pc.match_substring_regex(text, f"^(?:{pattern})$", ignore_case=ignore_case))
 
 
+def may_hold(text: pa.Array, *signs: str) -> bool:
+    """False only if no text has any of the signs; far quicker than asking each."""
+    content = text.buffers()[2]
+    content = content.to_pybytes() if content else b""
+    return any(sign.encode() in content for sign in signs)
+
+
+def swapped(text: pa.Array, swaps: dict[str, str]) -> pa.Array:
+    for old, new in swaps.items():
+        if old != new and may_hold(text, old):
+            text = pc.replace_substring(text, old, new)
+    return text
+
+
 def is_one_of(text: pa.Array, words: Iterable[str]) -> np.ndarray:
     return as_numpy(pc.is_in(text, texts(words)))
 

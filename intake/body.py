@@ -17,13 +17,14 @@ from .sheets import column_letters
 
 _TOTAL = (
     r"[* ]*(?:(?:grand |sub-?)?totals?(?: (?:for|by|of) .*| ?\(.*|:.*)?|sum|summe|gesamt|overall result"
-    r"|(?:итого?|всего|общий итог|подытог)(?:[^\pL\pN_-].*)?|сумма|\(\d+ rows?(?: affected)?\))[: ]*"
+    r"|(?:итого?|всего|общий итог|подытог)(?:[ :,.(].*)?|сумма|\(\d+ rows?(?: affected)?\))[: ]*"
 )
 # How Excel and SAP label a group's subtotal. Where nothing adds up, "wear total" is a name and * is every asset.
 _GROUP_TOTAL = r".* (?:total|итог)|\*+"
 _SIGNATURE = (
-    r"(?:ответственный|исполнитель|составил|проверил|утвердил|начальник|главный \pL+|подпись|prepared by|checked by"
-    r"|approved by|signed|signature|generated|exported|printed|source:|note:|примечание|page \d|стр\.? \d)(?:[^\pL_-].*)?"
+    r"(?:ответственный|исполнитель|составил|проверил|утвердил|начальник|главный [а-я]+|подпись|prepared by|checked by"
+    r"|approved by|signed|signature|generated|exported|printed|source:|note:|примечание|page \d+|стр\.? \d+)"
+    r"(?:[ :,.(].*)?"
 )
 _CUT_SHORT = "is the last line and seems cut short; export the file again, or end the line if it is whole"
 
@@ -76,7 +77,6 @@ def _undated(grid: Grid, rows: np.ndarray, found: np.ndarray, layout: Layout, ta
         column = table.column(name)
         if column.kind == "date" and column.required and source.position is not None and not source.text:
             cells = grid.column(source.position, rows[found])
-            # A totals row may sum the dates as well, but the sum of two is past any real one.
             found[found] = np.isnan(np.fmax(*Dates(cells).two_ways.ways))
     return found
 
@@ -104,7 +104,7 @@ def _misshapen(grid: Grid, rows: np.ndarray, header_row: HeaderRow, layout: Layo
     if grid.ends_mid_line and rows[-1] == len(grid) - 1 and _is_cut_short(grid, rows, named, layout, table):
         faults[int(rows[-1])] = _CUT_SHORT
     uncut = rows[np.isin(grid.row_numbers[rows], list(grid.faults))]
-    return faults | {row: grid.faults[grid.row_numbers[row]] for row in uncut.tolist()}
+    return faults | {row: grid.faults[int(grid.row_numbers[row])] for row in uncut.tolist()}
 
 
 def _is_cut_short(grid: Grid, rows: np.ndarray, named: int, layout: Layout, table: Table) -> bool:

@@ -123,8 +123,9 @@ def _check_dotted(dates: Dates, header: str, rows: np.ndarray) -> None:
     day_first, month_first = (int(only.sum()) for only in dates.dotted.only)
     dotted = int((~np.isnan(np.fmax(*dates.dotted.ways))).sum())
     if month_first > day_first and dates.dotted.in_doubt.any() and (month_first > 1 or not are_few(1, dotted)):
+        example = dates.dotted.example(dates.dotted.only[1], rows)
         raise Refusal(
-            f"Dotted dates are day first, but column {shown(header)} has {dates.dotted.example(dates.dotted.only[1], rows)}. "
+            f"Dotted dates are day first, but column {shown(header)} has {example}. "
             "Correct it, or say in wearcast.toml how to read the column:",
             DATE_ORDER.lines(1),
         )

@@ -9,8 +9,9 @@ from math import nan
 from unicodedata import normalize
 
 import numpy as np
+import pyarrow as pa
 
-from .arrow import distinct, matches, pc
+from .arrow import distinct, matches, pc, replaced
 from .evidence import Question, TwoWays
 from .grid import Cells
 from .parsed import is_empty
@@ -72,7 +73,7 @@ class Dates:
 
     def __init__(self, cells: Cells, *, counts_from_1904: bool = False, dots_are_day_first: bool = True) -> None:
         words, places = distinct(cells.text)
-        days, day_places = distinct(pc.replace_substring_regex(words, f"{_TIME}|^(\\d{{5}})[.,]\\d+$", r"\1"))
+        days, day_places = distinct(_without_times(words))
         places = day_places[places]
         has_year = matches(days, r"(?s).*\pN\pN.*") & (pc.utf8_length(days).to_numpy() <= 40)
         ways = np.full((len(days), 2), nan)
@@ -90,6 +91,12 @@ class Dates:
         if dots_are_day_first:
             ways[is_dotted, 1] = ways[is_dotted, 0]
         self.two_ways = TwoWays(cells.text, (ways[places, 0], ways[places, 1]))
+
+
+def _without_times(words: pa.Array) -> pa.Array:
+    words = pc.replace_substring_regex(words, _TIME, "")
+    is_serial = matches(words, r"\d{5}[.,]\d+")
+    return replaced(words, is_serial, pc.utf8_slice_codeunits(words.filter(is_serial), 0, 5))
 
 
 def both_ways(text: str) -> tuple[float, float]:

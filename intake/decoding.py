@@ -24,6 +24,7 @@ _RUSSIAN_WORD = re.compile(
     "№|€|(?:[А-ЯЁІЇЄЎ]{0,6}[а-яёіїєґў]{2,}|[А-ЯЁІЇЄЎ]{2,}[а-яё]?|[А-ЯЁ][а-яё]|[кмд][А-Я][а-я]?)+"
 )
 _WESTERN_WORD = re.compile("[£€]|[A-Za-z]+[²³ºª]|(?=.*[a-z]|.{4})(?=.*[A-Za-z])(?!.*[À-ÿ]{3})[A-Za-zÀ-ÿŒœŠšŽž]+")
+_UTF8_WORD = re.compile(rb"(?:[\xd0\xd1][\x80-\xbf]){2}")
 _SAMPLE_WORDS = 5_000
 _SAMPLE_BYTES = 65_536
 
@@ -38,7 +39,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
     chosen = chosen or encoding
     if chosen is None:
         _check_is_text(content[:_SAMPLE_BYTES].decode("latin-1"))
-        chosen = _code_page(content)
+        chosen = code_page(content)
         notes.append(f"Read as {chosen} text.")
     text = content.decode(chosen, "replace")
     _check_is_text(text[:_SAMPLE_BYTES])
@@ -66,10 +67,15 @@ def _is_utf8(content: bytes) -> bool:
     return True
 
 
-def _code_page(content: bytes) -> str:
+def code_page(content: bytes) -> str:
     """Russian words are runs of bytes above 127; Western ones have one or two among plain letters."""
     if _is_mostly_utf8(content):
         return "utf-8"
+    if joined := [
+        at for letter in "аео" if (at := content.find(letter.encode())) >= 0 and _UTF8_WORD.search(content, at, at + 6)
+    ]:
+        line = content.count(b"\n", 0, min(joined)) + 1
+        raise Refusal(f"Line {line} is in UTF-8 and others are not, as when two files are joined. Load them apart.")
     words = _words_beyond_ascii(content)
     russian = sum(bool(_RUSSIAN_WORD.fullmatch(_russian_part(word))) and not _is_western(word) for word in words)
     western = sum(map(_is_western, words))
@@ -91,7 +97,8 @@ def _code_page(content: bytes) -> str:
 
 
 def _is_mostly_utf8(content: bytes) -> bool:
-    text = content.decode("utf-8", "replace")
+    first = _HIGH_BYTE.search(content)
+    text = content[first.start() if first else 0 :][: 16 * _SAMPLE_BYTES].decode("utf-8", "replace")
     broken = text.count(UNREADABLE)
     return len(text) - len(text.encode("ascii", "ignore")) - broken >= 2 * broken
 

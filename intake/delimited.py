@@ -11,10 +11,10 @@ import numpy as np
 import pyarrow as pa
 
 from . import limits
-from .arrow import TEXT, as_numpy, matches, pc, replaced, texts
+from .arrow import TEXT, as_numpy, matches, pc, replaced, swapped, texts
 from .grid import Grid
 from .refusal import Refusal
-from .sheets import CELL_END, without_marks
+from .sheets import CELL_END, NUMBER_MARK, without_marks
 
 _SPACES, _GAPS = " ", "  "
 _DELIMITERS = (",", ";", "\t", "|", _SPACES, _GAPS)
@@ -42,15 +42,15 @@ def read_delimited(text: str, delimiter: str | None, headers_known: Callable[[Gr
 def _best_delimiter(text: str, headers_known: Callable[[Grid], int]) -> str:
     sample = "\n".join(text[: limits.MEGABYTE].split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES])
 
-    def merit(delimiter: str) -> tuple[int, bool, float, float]:
+    def merit(delimiter: str) -> tuple[int, bool, bool, float]:
+        is_sign = bool(delimiter.strip(" "))
         try:
             grid = _cut(sample, delimiter)
         except Refusal:
-            return 0, delimiter in ",;\t|", 1, 0  # Past a limit, which the whole file will be refused for.
+            return 0, is_sign, is_sign, 1  # Past a limit, which the whole file will be refused for.
         counts = np.bincount(grid.widths, minlength=2)
         usual = int(counts.argmax())
-        is_sign = bool(delimiter.strip(" "))
-        return headers_known(grid), is_sign and usual > 1, counts[usual] / max(len(grid), 1) * is_sign, usual
+        return headers_known(grid), is_sign and usual > 1, is_sign, counts[usual] / max(len(grid), 1)
 
     return max((delimiter for delimiter in _DELIMITERS if delimiter == "," or delimiter in sample), key=merit)
 
@@ -66,7 +66,7 @@ def _cut(text: str, delimiter: str) -> Grid:
     else:
         rows = pc.split_pattern(lines, delimiter)
     del lines
-    cells = _unquoted(rows.flatten()) if '"' in text else rows.flatten()
+    cells = rows.flatten() if delimiter.strip(" ") else _unquoted(rows.flatten())
     grid = Grid.from_cells(cells, as_numpy(rows.value_lengths()), numbers)
     grid.delimiter, grid.faults = delimiter, faults
     return grid
@@ -79,7 +79,7 @@ def _unquoted(cells: pa.Array) -> pa.Array:
 
 
 def _mark_cell_ends(lines: pa.Array, delimiter: str, faults: dict[int, str]) -> pa.Array:
-    """The lines with CELL_END for each delimiter outside quotes. A row of several lines is joined on its first."""
+    """The lines without quotes, and with CELL_END between cells. A row of several lines is joined on its first."""
     sign = f"\\x{ord(delimiter):02x}"
     cell = f'(?: *{_QUOTED} *|[^"{sign}]*)'
     is_odd = ~matches(lines, f"{cell}(?:{sign}{cell})*")
@@ -87,8 +87,17 @@ def _mark_cell_ends(lines: pa.Array, delimiter: str, faults: dict[int, str]) -> 
     _, offsets, content = regular.buffers()
     letters = np.frombuffer(content, np.uint8).copy()
     # Every regular line has its quotes in pairs, so their running parity tells inside from outside.
-    letters[(letters == ord(delimiter)) & ~np.logical_xor.accumulate(letters == ord('"'))] = ord(CELL_END)
+    is_quote = letters == ord('"')
+    is_outside = ~np.logical_xor.accumulate(is_quote)
+    letters[(letters == ord(delimiter)) & is_outside] = ord(CELL_END)
+    # Quotes around a cell turn into spaces, which are trimmed; of a doubled one inside, the second is to go.
+    is_doubled = is_quote[:-1] & is_outside[:-1] & is_quote[1:]
+    line_starts = np.frombuffer(offsets, np.int64)
+    is_doubled[line_starts[(line_starts > 0) & (line_starts < len(letters))] - 1] = False
+    letters[is_quote] = ord(" ")
+    letters[:-1][is_doubled], letters[1:][is_doubled] = ord('"'), ord(NUMBER_MARK)
     marked = pa.Array.from_buffers(TEXT, len(regular), [None, offsets, pa.py_buffer(letters)], offset=regular.offset)
+    marked = swapped(marked, {NUMBER_MARK: ""})
     if not is_odd.any():
         return marked
     mended = _OddLines(lines.to_pylist(), delimiter, faults).rows(np.flatnonzero(is_odd).tolist())
@@ -102,8 +111,9 @@ class _OddLines:
     def __init__(self, lines: list[str], delimiter: str, faults: dict[int, str]) -> None:
         self.lines, self.delimiter, self.faults = lines, delimiter, faults
         sign = re.escape(delimiter)
-        quoted = r'"(?:[^"]|"")*+"'
-        self.cell = re.compile(f'( *{quoted} *| *"[^"{sign}]*"[^{sign}]*|(?! *")[^{sign}]*)(?:({sign})|\\Z)')
+        quoted = r' *"(?P<quoted>(?:[^"]|"")*+)" *'
+        plain = f'(?P<plain> *"[^"{sign}]*"(?!")[^{sign}]*|(?! *")[^{sign}]*)'
+        self.cell = re.compile(f"(?:{quoted}|{plain})(?:(?P<more>{sign})|\\Z)")
         self.closes = re.compile(r'(?:[^"]|"")*+"').match
 
     def rows(self, odd: list[int]) -> dict[int, str]:
@@ -124,9 +134,9 @@ class _OddLines:
         text, last, position, cells = self.lines[first], first, 0, []
         while True:
             if found := self.cell.match(text, position):
-                cells.append(found[1])
+                cells.append(found["plain"] or (found["quoted"] or "").replace('""', '"'))
                 position = found.end()
-                if not found[2]:
+                if not found["more"]:
                     return (None if self._swallows_rows(first, last, len(cells)) else cells), last
                 continue
             if self.closes(text, text.index('"', position) + 1):

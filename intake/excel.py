@@ -16,6 +16,7 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from . import limits
+from .decoding import code_page
 from .refusal import Refusal
 from .sheets import Sheet, cell_text, column_position
 
@@ -29,7 +30,7 @@ _CHUNK_BYTES = 4 * limits.MEGABYTE
 
 
 def xlsx_sheets(path: Path, archive: ZipFile) -> Iterator[Sheet]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     workbook = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     is_1904 = any(part.get("date1904") in ("1", "true") for part in workbook.iterfind("{*}workbookPr"))
@@ -40,14 +41,16 @@ def xlsx_sheets(path: Path, archive: ZipFile) -> Iterator[Sheet]:
         if about.typ != SheetTypeEnum.WorkSheet:
             continue
         sheet = Sheet(about.name, about.visible != SheetVisibleEnum.Visible, is_1904)
-        cells = book.get_sheet_by_name(about.name)
-        if cells.start and cells.end:
-            if (area := (cells.end[0] + 1) * cells.width) > limits.SHEET_CELLS:
-                sheet.refusal = (
-                    f"It spans {area:,} cells, and the limit is {limits.SHEET_CELLS:,}. {limits.STRAY_CELLS}"
-                )
-            else:
-                _fill(sheet, cells, *_hidden_from_calamine(archive, members[about.name], padded_styles))
+        try:
+            cells = book.get_sheet_by_name(about.name)
+        except CalamineError as error:
+            if "limit" not in str(error):
+                raise
+            cells = None
+        if cells is None or (cells.end and (cells.end[0] + 1) * cells.width > limits.SHEET_CELLS):
+            sheet.refusal = f"It spans more than the limit of {limits.SHEET_CELLS:,} cells. {limits.STRAY_CELLS}"
+        elif cells.end:
+            _fill(sheet, cells, *_hidden_from_calamine(archive, members[about.name], padded_styles))
         del cells
         yield sheet
 
@@ -130,8 +133,9 @@ def _whole_rows(archive: ZipFile, member: str) -> Iterator[bytes]:
     yield rest
 
 
-def xls_sheets(path: Path) -> Iterator[Sheet]:
+def xls_sheets(path: Path, encoding: str | None) -> Iterator[Sheet]:
     import xlrd
+    from xlrd.biffh import XLRDError
 
     content = path.read_bytes()
     if "EncryptedPackage".encode("utf-16-le") in content:
@@ -139,13 +143,17 @@ def xls_sheets(path: Path) -> Iterator[Sheet]:
     options: dict[str, Any] = {"formatting_info": True, "ragged_rows": True, "on_demand": True}
     try:
         book: Any = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), **options)
-    except xlrd.XLRDError as error:
+    except XLRDError as error:
         if "encrypted" in str(error):
             raise Refusal(PASSWORD) from error
         raise
     if book.biff_version < 80 and book.codepage is None:
-        # Before Excel 97 text is in a code page, which 1C leaves unnamed; xlrd would take it as Latin-1.
-        book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), encoding_override="cp1251", **options)
+        # Before Excel 97 text is in a code page, which 1C leaves unnamed. xlrd has taken it as Latin-1, byte for byte.
+        sheets = map(book.sheet_by_index, range(book.nsheets))
+        values = (value for sheet in sheets for row in range(sheet.nrows) for value in sheet.row_values(row))
+        words = "\n".join(value for value in values if isinstance(value, str)).encode("latin-1")
+        options["encoding_override"] = encoding or code_page(words)
+        book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), **options)
     formats = (book.format_map.get(style.format_key) for style in book.xf_list)
     digits = {index: _padded_digits(entry.format_str or "") for index, entry in enumerate(formats) if entry}
 

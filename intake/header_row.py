@@ -2,6 +2,8 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
+from math import isnan
 
 from ..schemas.files import FileRule
 from ..schemas.inputs import DATASETS
@@ -12,8 +14,8 @@ from .headers import header_of, is_unit, key_of, meanings
 from .refusal import Refusal, rows_named, shown
 from .sheets import column_letters
 
-RULER = r"[-=_+|: ]*[-=_]{3}[-=_+|: ]*|```\w*"
-"""A line drawn across a text table."""
+RULER = r"[-–—=_+|: ]+|```\w*"
+"""A line drawn across a text table, or a row of nothing but dashes."""
 BY_MONTH = {
     "consumption": ("issued_on", "quantity"),
     "costs": ("incurred_on", "amount"),
@@ -33,10 +35,11 @@ class HeaderRow:
     notes: tuple[str, ...] = ()
 
 
+@lru_cache(maxsize=8192)
 def is_period(label: str) -> bool:
     """Whether a header is a date, a month or a quarter."""
     day = re.sub(r"[ T]\d\d?:\d\d.*", "", label)
-    return len(day) <= 40 and any(value == value for value in both_ways(day))
+    return len(day) <= 40 and not all(map(isnan, both_ways(day)))
 
 
 def is_month_name(label: str) -> bool:
@@ -65,7 +68,8 @@ def _has_months(labels: list[str]) -> bool:
 
 def find_header_row(grid: Grid, dataset: str, rule: FileRule) -> HeaderRow:
     if rule.header_row == 0:
-        return HeaderRow([column_letters(position) for position in range(int(grid.filled_widths.max()))], 0, 0, 0)
+        letters = [column_letters(position) for position in range(int(grid.filled_widths.max()))]
+        return HeaderRow(letters, 0, 0, len(set(letters) & set(rule.columns.values())))
     if rule.header_row is None:
         first = _best_row(grid, dataset, rule)
     elif (first := int(grid.row_numbers.searchsorted(rule.header_row))) == len(grid) or (
@@ -115,8 +119,6 @@ def _with_next_row(grid: Grid, index: int, dataset: str, rule: FileRule) -> tupl
     if index + 1 == len(grid) or grid.row_numbers[index + 1] != grid.row_numbers[index] + 1:
         return upper, index + 1
     lower = grid.row(index + 1)
-    if not any(is_period(cell) or is_month_name(cell) or meanings(header_of(cell), dataset) for cell in lower if cell):
-        return upper, index + 1
     labels, group = [], ""
     for position in range(max(len(upper), len(lower))):
         top, bottom = (row[position] if position < len(row) else "" for row in (upper, lower))
@@ -153,9 +155,9 @@ def _label(group: str, own: str, dataset: str) -> str:
 def _are_units(cells: list[str], labels: list[str]) -> bool:
     filled = [cell for cell in cells if cell.strip("-–— ")]
     is_each = all(is_unit(cell) or re.fullmatch(r"[(\[]\D*[)\]]", cell) for cell in filled)
-    # A part may be called "m" or "A"; a row of units has none under the first header, or has several.
+    # A part may be called "m", so the first column must be empty or in brackets.
     first = next((cell for cell, label in zip(cells, labels, strict=False) if label), "")
-    return bool(filled) and is_each and (first not in filled or len(filled) > 1)
+    return bool(filled) and is_each and (first not in filled or first[0] in "([")
 
 
 def _are_column_numbers(cells: list[str], labels: list[str]) -> bool:

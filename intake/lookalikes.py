@@ -3,19 +3,18 @@
 import pandas as pd
 import pyarrow as pa
 
-from .arrow import pc
+from .arrow import pc, swapped
 
 # Cyrillic letters that look like Latin ones as capitals or as small letters. Case is folded first.
 TWIN_LETTERS = dict(zip("авеёкмнорстухіјѕ", "abeekmhopctyxijs", strict=True))
 
 
 def lookalike_groups(identifiers: pd.Series) -> list[list[str]]:
-    """The sets of identifiers that differ only in case or in Latin and Cyrillic look-alike letters, sorted."""
+    """The sets of identifiers that differ only in case, Latin and Cyrillic twins, or a space for an underscore."""
     names = pc.unique(pa.array(identifiers.dropna().astype("str"), pa.large_string()))
     folded = pc.utf8_lower(names)
-    if not pc.all(pc.string_is_ascii(folded), min_count=0).as_py():
-        for cyrillic, latin in TWIN_LETTERS.items():
-            folded = pc.replace_substring(folded, cyrillic, latin)
+    # A parameter that comes from a header is apt to have a space where the limits have an underscore.
+    folded = swapped(folded, {" ": "_"} | TWIN_LETTERS)
     counts = pc.value_counts(folded)
     is_shared = pc.is_in(folded, counts.field("values").filter(pc.greater(counts.field("counts"), 1)))
     groups: dict[str, list[str]] = {}

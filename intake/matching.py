@@ -36,6 +36,9 @@ def match_columns(headers: dict[int, Header], table: Table, rule: FileRule) -> d
 def _mapped(name: str, text: str, headers: dict[int, Header]) -> list[int]:
     """The columns of that header; without one, that of our own name, as a pattern may cover clean files too."""
     text = " ".join(text.split())
+    letters = re.fullmatch(r"column ([A-Z]{1,3})", text)
+    if letters and column_position(letters[1]) in headers and all(one.text != text for one in headers.values()):
+        return [column_position(letters[1])]
     tests = (
         lambda header: header.text == text,
         lambda header: key_of(text) in header.keys[:1],
@@ -47,8 +50,6 @@ def _mapped(name: str, text: str, headers: dict[int, Header]) -> list[int]:
         if positions := [position for position, header in headers.items() if test(header)]:
             exact = [position for position in positions if headers[position].text == text]
             return exact if exact and not any(headers[position].run for position in positions) else positions
-    if letters := re.fullmatch(r"column ([A-Z]{1,3})", text):
-        return [column_position(letters[1])]
     raise Refusal(
         f"The settings say that {name} is in column {shown(text)}, but the headers found are "
         f"{listed([header.text for header in headers.values() if header.text])}. Correct `columns` in wearcast.toml."

@@ -1,9 +1,11 @@
 """Numbers as people and accounting systems write them."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 
-from .arrow import as_numpy, distinct, matches, pc, replaced
+from .arrow import TEXT, as_numpy, distinct, joined, matches, may_hold, pc, replaced, swapped
 from .evidence import Question, TwoWays
 from .grid import Cells
 from .parsed import is_empty
@@ -27,6 +29,7 @@ _TAGS = {
     "%": "%",
 }
 _TAG = f"(?:{'|'.join(_TAGS.values())})"
+_ANY_TAG = re.compile(_TAG, re.IGNORECASE)
 _DRESSED = (
     rf"(?i)^(?P<before>(?:[-+( ]|{_TAG})*)(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?[.,]?(?:e[-+]?\d+)?)"
     rf"(?P<after>(?:[-) ]|{_TAG})*)$"
@@ -50,18 +53,22 @@ class Numbers:
         self.tags: dict[str, np.ndarray] = {}
         """The cells that carry each currency or unit."""
         self.is_empty = np.zeros(len(cells), bool)
-        text = cells.text
-        is_dressed = ~matches(text, r"-?\d[\d.,]*")
+        text = swapped(cells.text, {"\xa0": " ", "\u202f": " "})
+        is_dressed = ~matches(text, r"-?\d[\d., ]*")
+        self.is_empty[is_dressed] = is_empty(text.filter(is_dressed))
+        is_dressed &= ~self.is_empty
         if is_dressed.any():
             words, places = distinct(text.filter(is_dressed))
             bare, tags = _undressed(words)
             text = replaced(text, is_dressed, bare.take(places))
-            self.is_empty[is_dressed] = (is_empty(words) | matches(words, f"(?i){_TAG} *- *|- *{_TAG}|нет"))[places]
+            self.is_empty[is_dressed] = matches(words, f"(?i){_TAG} *- *|- *{_TAG}|нет")[places]
             for tag, has_it in tags.items():
                 self.tags[tag] = np.zeros(len(cells), bool)
                 self.tags[tag][is_dressed] = has_it[places]
         with_point = _values(text, _WITH_POINT, ".", ",")
-        with_comma = np.where(cells.is_number, with_point, _values(text, _WITH_COMMA, ",", "."))
+        with_comma = with_point
+        if may_hold(text, ".", ",") and not cells.is_number.all():
+            with_comma = np.where(cells.is_number, with_point, _values(text, _WITH_COMMA, ",", "."))
         self.two_ways = TwoWays(cells.text, (with_point, with_comma))
 
     def take_points_as_decimal(self) -> None:
@@ -80,19 +87,20 @@ def _undressed(words: pa.Array) -> tuple[pa.Array, dict[str, np.ndarray]]:
     words = pc.replace_substring_regex(words, '^\'|^="(.*)"$', r"\1")
     parts = pc.extract_regex(words, _DRESSED)
     before, digits, after = (pc.struct_field(parts, name).fill_null("") for name in ("before", "digits", "after"))
-    dresses, places = distinct(pc.binary_join_element_wise(before, after, pa.scalar("|", before.type)))
-    marks = pc.replace_substring_regex(dresses, f"(?i){_TAG}| ", "").to_pylist()
-    signs = pa.array([_SIGNS.get(mark.removesuffix("|")) for mark in marks], digits.type).take(places)
-    bare = pc.binary_join_element_wise(signs, digits, pa.scalar("", digits.type)).fill_null("")
-    tags = {tag: matches(dresses, f"(?i)(?:.*[^\\pL])?(?:{pattern})(?:[^\\pL].*)?") for tag, pattern in _TAGS.items()}
-    return bare, {tag: has_it[places] for tag, has_it in tags.items() if has_it.any()}
+    dresses, places = distinct(joined(before, "|", after))
+    signs, tags = [], {}
+    for at, dress in enumerate(dresses.to_pylist()):
+        signs.append(_SIGNS.get(_ANY_TAG.sub("", dress).replace(" ", "").removesuffix("|")))
+        for found in _ANY_TAG.finditer(dress):
+            tag = next(tag for tag, pattern in _TAGS.items() if re.fullmatch(pattern, found[0], re.IGNORECASE))
+            tags.setdefault(tag, []).append(at)
+    bare = joined(pa.array(signs, TEXT).take(places), digits).fill_null("")
+    return bare, {tag: np.isin(places, dressed) for tag, dressed in tags.items()}
 
 
 def _values(text: pa.Array, pattern: str, decimal: str, thousands: str) -> np.ndarray:
     fits = matches(text, pattern)
-    plain = text.filter(fits)
-    for mark in (thousands, " ", "'"):
-        plain = pc.replace_substring(plain, mark, "")
+    plain = swapped(text.filter(fits), {thousands: "", " ": "", "'": "", decimal: "."})
     values = np.full(len(text), np.nan)
-    values[fits] = as_numpy(pc.replace_substring(plain, decimal, ".").cast(pa.float64()))
+    values[fits] = as_numpy(plain.cast(pa.float64()))
     return np.where(np.isfinite(values), values + 0.0, np.nan)  # Adding zero turns -0 into 0.

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow as pa
 
-from .arrow import is_one_of, matches, pc
+from .arrow import is_one_of, matches, may_hold, pc
+from .decoding import UNREADABLE
 
 DASHES = ("-", "--", "---", "–", "—", "−")
 NULLS = ("", *DASHES, "null", "(null)", "<null>", "\\n", "n/a", "<na>", "(blank)", "(пусто)", "н/д", "нет данных")
@@ -45,8 +46,7 @@ def is_empty(text: pa.Array, spellings: tuple[str, ...] = EMPTIES) -> np.ndarray
 
 def damage(text: pa.Array) -> list[tuple[np.ndarray, str]]:
     """The faults that a cell of any kind can have."""
-    is_damaged = matches(text, r"(?s)(?:#|Err:|.*\x{fffd}).*")
-    if not is_damaged.any():
+    if not may_hold(text, "#", "Err:", UNREADABLE):
         return []
     return [
         (matches(text, _FORMULA_ERROR), "is a spreadsheet error; mend the formula, recalculate and save again"),

@@ -19,6 +19,8 @@ from .workbooks import is_workbook, read_sheets
 
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".pq")
 
+OWN_FAULT = "Wearcast failed while reading it"
+
 _SKIP = "skip = true"
 _SKIPPED = ("Skipped, as the settings say.",)
 _FOLDERS = ", ".join(DATASETS)
@@ -44,6 +46,10 @@ def read_file(path: Path, name: str, rules: Sequence[FileRule]) -> list[Reading]
         return [read_table(grid, DATASETS[dataset], rule, None)]
     except Refusal as refusal:
         return [Reading(dataset, refusal=refusal.message(name))]
+    except (OSError, MemoryError, ImportError):
+        raise
+    except Exception as error:  # One file must not stop every later run; a new release tries it again.
+        return [Reading(dataset, refusal=f"{OWN_FAULT} ({error!r:.200}). Please report it, and try the file as CSV.")]
 
 
 def likely_datasets(path: Path, rule: FileRule) -> list[str] | None:

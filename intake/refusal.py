@@ -4,7 +4,7 @@ import json
 
 
 class Refusal(Exception):
-    """`reason` gives cause and fix. `settings` are the lines of a [[files]] block that its last sentence leads up to."""
+    """`reason` gives cause and fix. `settings` are the lines of a [[files]] block that it leads up to."""
 
     def __init__(self, reason: str, *settings: str) -> None:
         super().__init__(reason, *settings)

@@ -60,7 +60,7 @@ def _sheets(path: Path, encoding: str | None) -> list[Sheet]:
     with path.open("rb") as file:
         start = file.read(4096)
     if start.startswith(_OLD_EXCEL):
-        return list(xls_sheets(path))
+        return list(xls_sheets(path, encoding))
     if start.startswith(_ZIP):
         with ZipFile(path) as archive:
             limits.check_unpacked(sum(member.file_size for member in archive.infolist()))

@@ -2,6 +2,7 @@
 
 import codecs
 import difflib
+import string
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -78,7 +79,6 @@ class FileRule(Section):
     )
     delimiter: str | None = Field(
         default=None,
-        pattern=r"^[\t !#-/:-@\[-`{-~]$",
         description="The sign between the cells of a text file; a space stands for any run of spaces.",
         examples=[";"],
     )
@@ -96,6 +96,13 @@ class FileRule(Section):
         if name is not None and name not in DATASETS:
             raise ValueError(f"is not a dataset. {_suggestion(name, DATASETS)}")
         return name
+
+    @field_validator("delimiter")
+    @classmethod
+    def _one_sign(cls, sign: str | None) -> str | None:
+        if sign is not None and sign not in set(string.punctuation + " \t") - {'"'}:
+            raise ValueError('must be one sign, such as ";". Write a tab as "\\t".')
+        return sign
 
     @field_validator("encoding")
     @classmethod

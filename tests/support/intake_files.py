@@ -1,0 +1,61 @@
+"""Writes a file and reads it back, for the tests of intake."""
+
+import io
+import re
+import tempfile
+import tomllib
+from pathlib import Path
+
+import xlsxwriter
+
+from wearcast.intake.reader import OWN_FAULT, read_file
+from wearcast.schemas.files import FileRule
+
+
+def read_all(name, content, rules=()):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "file"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        readings = read_file(path, name, rules)
+    assert not [one.refusal for one in readings if OWN_FAULT in (one.refusal or "")]
+    return readings
+
+
+def read(dataset, content, suffix="csv", **settings):
+    (reading,) = read_all(f"{dataset}/file.{suffix}", content, [FileRule(pattern="*", **settings)])
+    return reading
+
+
+def cells(reading, *columns):
+    """The rows as plain lists, with dates in ISO and None for empty. By default, the columns that the file fills."""
+    assert reading.refusal is None, reading.refusal
+    rows = reading.rows[list(columns or reading.headers)]
+    rows = rows.assign(**{name: rows[name].dt.strftime("%Y-%m-%d") for name in rows.select_dtypes("datetime")})
+    return rows.astype(object).where(rows.notna(), None).to_numpy().tolist()
+
+
+def column(reading, name):
+    return [row[0] for row in cells(reading, name)]
+
+
+def problems(reading):
+    assert reading.refusal is None, reading.refusal
+    return reading.problems[["row_number", "column_name", "value"]].fillna("").to_numpy().tolist()
+
+
+def suggested_rules(reading):
+    """The settings that a refusal ends with, as a user would paste them."""
+    block = re.search(r"(?ms)^\[\[files]].*", reading.refusal)[0]
+    return [FileRule(**rule) for rule in tomllib.loads(block)["files"]]
+
+
+def workbook(sheets, adjust=None, **options):
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True, "default_date_format": "dd.mm.yyyy"} | options) as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
+        if adjust:
+            adjust(book, book.worksheets()[-1])
+    return file.getvalue()
