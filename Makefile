@@ -24,7 +24,7 @@ browser:
 		{ apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium; }
 
 speed: .venv/.product .venv-peers/.peers
-	$(BIN)/python -m benchmarks.speed --peers .venv-peers/bin/python
+	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.speed --peers .venv-peers/bin/python
 
 accuracy: .venv/.product
 	$(BIN)/python -m benchmarks.accuracy $(DATA)

@@ -1,0 +1,131 @@
+"""Our batched methods beside the peers, on the same made-up data, with a check that the answers agree."""
+
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import statsmodels.api as sm
+from scipy import optimize, stats
+
+from wearcast.models.chunks import chunks_of, forecast_chunk, joined
+from wearcast.models.lives.weibull import fit_weibull
+from wearcast.models.stock import intermittent
+from wearcast.models.wear.groups import Groups
+from wearcast.models.wear.projection import project
+
+from .frames import context, site_frames
+
+PEER_PARTS = 300
+LOOP_SERIES = 2_000
+"""The peers take one subject at a time, so they are timed on this many and scaled up."""
+
+
+def measure(peers_python: Path) -> list[tuple[str, pd.DataFrame]]:
+    rows = [*_weibull(peers_python), _trend(), _intermittent(peers_python)]
+    table = pd.DataFrame(rows, columns=["work", "peer", "peer_seconds", "our_seconds", "agreement", "agrees"])
+    table.insert(4, "times_faster", (table["peer_seconds"] / table["our_seconds"]).round(1))
+    return [("Against the peers, each on one core", table.round(3))]
+
+
+def _timed(work: Callable[[], Any]) -> tuple[Any, float]:
+    """The answer, and the middle time of three."""
+    seconds = []
+    for _ in range(3):
+        started = time.perf_counter()
+        answer = work()
+        seconds.append(time.perf_counter() - started)
+    return answer, float(np.median(seconds))
+
+
+def _ask(python: Path, peer: str, **job: np.ndarray) -> tuple[np.ndarray, float]:
+    with tempfile.TemporaryDirectory() as folder:
+        asked, answered = Path(folder) / "job.npz", Path(folder) / "answer.npz"
+        np.savez(asked, **job)
+        subprocess.run([python, Path(__file__).parent / "peers" / "answer.py", peer, asked, answered], check=True)
+        with np.load(answered) as result:
+            return result["answer"], float(result["seconds"])
+
+
+def _weibull(python: Path, parts: int = 10_000) -> list[tuple[Any, ...]]:
+    rng = np.random.default_rng(0)
+    life = rng.uniform(600, 1500, (parts, 1)) * rng.weibull(rng.uniform(0.8, 3, (parts, 1)), (parts, 50)) + 1
+    watched = rng.uniform(30, 1500, life.shape)
+    age, failed, part = np.minimum(life, watched), life < watched, np.repeat(np.arange(parts), 50)
+    ours, seconds = _timed(lambda: np.column_stack(fit_weibull(part, age.ravel(), failed.ravel())))
+    sample, rows = np.flatnonzero(failed.sum(axis=1) >= 3)[:PEER_PARTS], []
+    for peer in ("relife", "surpyval", "reliability", "lifelines"):
+        theirs, peer_seconds = _ask(python, peer, age=age[sample], failed=failed[sample])
+        close = (np.abs(theirs / ours[sample] - 1).max(axis=1) < 1e-3).mean()
+        # Where a peer stops elsewhere, ours must be the more likely estimate.
+        gain = _log_likelihood(ours[sample], age[sample], failed[sample]) - _log_likelihood(
+            theirs, age[sample], failed[sample]
+        )
+        agreement = f"{close:.1%} of fits within 0.1%; the peer's is more likely in {(gain < -1e-8).sum()}"
+        work = f"Weibull fits of {parts:,} parts"
+        rows.append(
+            (work, peer, peer_seconds * parts / len(sample), seconds, agreement, close > 0.5 and gain.min() > -1e-8)
+        )
+    return rows
+
+
+def _log_likelihood(fits: np.ndarray, age: np.ndarray, failed: np.ndarray) -> np.ndarray:
+    law = stats.weibull_min(fits[:, :1], scale=fits[:, 1:])
+    return np.where(failed, law.logpdf(age), law.logsf(age)).sum(axis=1)
+
+
+def _trend(series: int = 50_000, months: int = 24, limit: float = 15.0) -> tuple[Any, ...]:
+    rng = np.random.default_rng(0)
+    wear = np.cumsum(rng.gamma(4, rng.uniform(0.03, 0.1, (series, 1)), (series, months)), axis=1)
+    t, ahead = np.arange(1.0, months + 1), np.arange(months + 1.0, months + 13)
+
+    def batched() -> np.ndarray:
+        sides = np.full(series, float(months)), np.full(series, np.nan), np.full(series, limit)
+        trend = project(Groups(np.full(series, months)), np.tile(t, series), wear.ravel(), *sides)
+        upper = trend.band(np.tile(ahead, series), np.repeat(np.arange(series), 12))["upper_value"]
+        return np.column_stack([upper.reshape(series, 12), trend.expected_crossing, trend.guaranteed_crossing])
+
+    design, future, quantile = sm.add_constant(t), sm.add_constant(ahead), stats.t.ppf(0.975, months - 2)
+
+    def one(values: np.ndarray) -> list[float]:
+        fit = sm.OLS(values, design).fit()
+        (a0, a1), ((c00, c01), (_, c11)) = fit.params, fit.cov_params()
+        expected = (limit - a0) / a1
+        guaranteed = optimize.brentq(
+            lambda x: a0 + a1 * x + quantile * (c00 + 2 * c01 * x + c11 * x * x) ** 0.5 - limit, 0, expected
+        )
+        return [*fit.get_prediction(future).conf_int()[:, 1], expected, guaranteed]
+
+    ours, seconds = _timed(batched)
+    theirs, loop_seconds = _timed(lambda: np.array([one(values) for values in wear[:LOOP_SERIES]]))
+    worst = np.abs(theirs / ours[:LOOP_SERIES] - 1).max()
+    work, agreement = f"line, band and crossings of {series:,} series", f"largest relative difference {worst:.0e}"
+    return work, "statsmodels loop", loop_seconds * series / LOOP_SERIES, seconds, agreement, worst < 1e-6
+
+
+def _intermittent(python: Path, parts: int = 50_000, months: int = 60) -> tuple[Any, ...]:
+    rng = np.random.default_rng(0)
+    demand = (rng.random((parts, months)) < rng.uniform(0.1, 0.6, (parts, 1))) * rng.geometric(0.4, (parts, months))
+    demand[:, 0] = np.maximum(demand[:, 0], 1)
+    part, month = np.nonzero(demand)
+    days = pd.date_range(end="2025-12-31", periods=months, freq="MS")
+    issues = {
+        "part_id": pd.Series(part).astype("str").str.zfill(6),
+        "issued_on": days[month],
+        "quantity": demand[part, month],
+    }
+    frames, now = site_frames("2025-12-31", consumption=issues), context("2025-12-31")
+    tables, seconds = _timed(
+        lambda: joined([forecast_chunk(chunk) for chunk in chunks_of(intermittent.FORECASTER, frames, now)])
+    )
+    ours = tables["demand_forecasts"].sort_values("part_id")["expected_quantity"].to_numpy()
+    theirs, peer_seconds = _ask(python, "imapa", demand=demand.astype(float))
+    # These are different models, so only their means can be expected to be close.
+    ratio, correlation = ours.sum() / theirs.sum(), np.corrcoef(ours, theirs)[0, 1]
+    agreement = f"total mean demand {ratio:.2f} of the peer's; correlation {correlation:.2f}"
+    agrees = abs(ratio - 1) < 0.15 and correlation > 0.7
+    return f"intermittent demand of {parts:,} parts", "statsforecast IMAPA", peer_seconds, seconds, agreement, agrees

@@ -1,0 +1,115 @@
+"""Time and peak memory of `wearcast run --direct` on made-up sites."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from wearcast.flows.sites import make_site
+from wearcast.schemas.catalog import RESULTS
+from wearcast.schemas.site import Site
+from wearcast.warehouse.reader import open_publication
+
+TODAY = np.datetime64("2025-12-31")
+LIMITS = pd.DataFrame({"parameter": ["wear", "operating_cost"], "limit_value": [14, 320]})
+
+Records = dict[str, pd.DataFrame]
+
+
+def fleets(rng: np.random.Generator, parts: int, units: int) -> pd.DataFrame:
+    age = rng.integers(30, 1500, (parts, units))
+    life = np.ceil(rng.uniform(600, 2500, (parts, 1)) * rng.weibull(rng.uniform(0.8, 3, (parts, 1)), age.shape))
+    stopped = np.where(life < age, TODAY - age + life.astype(int), np.datetime64("NaT"))
+    columns = {"started_on": (TODAY - age).ravel(), "stopped_on": stopped.ravel()}
+    return pd.DataFrame({"asset_id": np.arange(age.size), "part_id": np.arange(age.size) // units, **columns})
+
+
+def wear(rng: np.random.Generator, series: int, readings: int, every_days: int) -> pd.DataFrame:
+    steps = rng.gamma(4, rng.uniform(0.7, 2.4, (series, 1)) / readings, (series, readings))
+    days = TODAY - every_days * np.arange(readings)[::-1]
+    columns = {"measured_on": np.tile(days, series), "value": steps.cumsum(axis=1).round(3).ravel()}
+    return pd.DataFrame({"asset_id": np.arange(steps.size) // readings, "parameter": "wear", **columns})
+
+
+def enterprise(size: int) -> Records:
+    """Per unit of size, 310,000 rows: 1,000 fleets, 5,000 wear series, 1,000 cost histories, 5,000 stocked parts."""
+    rng = np.random.default_rng(0)
+    quarter, issue = np.arange(40_000 * size) % 40, np.arange(100_000 * size)
+    costs = {
+        "asset_id": np.arange(quarter.size) // 40,
+        "incurred_on": pd.date_range(end=str(TODAY), periods=40, freq="QS")[quarter],
+        "amount": (rng.lognormal(0, 0.2, quarter.size) * (100 + 2 * quarter)).round(2),
+    }
+    issues = {
+        "part_id": issue // 20 + 10**7,
+        "issued_on": TODAY - rng.integers(0, 1800, issue.size),
+        "quantity": rng.geometric(0.4, issue.size),
+    }
+    return {
+        "shutdowns": fleets(rng, 1000 * size, 50),
+        "measurements": wear(rng, 5000 * size, 24, 30),
+        "costs": pd.DataFrame(costs),
+        "consumption": pd.DataFrame(issues),
+        "limits": LIMITS,
+    }
+
+
+def fill(folder: Path, records: Records) -> Site:
+    site = make_site(folder)
+    for name, rows in records.items():
+        rows.to_csv(site.inbox / name / "data.csv", index=False)
+    return site
+
+
+# A child's peak memory starts from its parent's, so a small process in between does the measuring.
+_MEASURE = (
+    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL); "
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+)
+
+
+def _run(work: str, site: Site) -> dict[str, object]:
+    command = [Path(sys.executable).with_name("wearcast"), "run", site.root, "--direct", "--as-of", str(TODAY)]
+    started = time.perf_counter()
+    peak = subprocess.run([sys.executable, "-c", _MEASURE, *command], capture_output=True, check=True).stdout
+    gigabytes = int(peak) / (1e9 if os.uname().sysname == "Darwin" else 1e6)
+    return {"work": work, "seconds": round(time.perf_counter() - started, 1), "peak_gb": round(gigabytes, 2)}
+
+
+def _checksums(site: Site) -> dict[str, object]:
+    with open_publication(site.warehouse) as tables:
+        return {
+            name: tables.query(f"select count(*), sum(hash(*columns(* exclude (run_id)))) from {name}")
+            for name in RESULTS
+        }
+
+
+def measure() -> list[tuple[str, pd.DataFrame]]:
+    rng = np.random.default_rng(1)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        rows = [_run("usual site: 310,000 rows", fill(folder / "usual", enterprise(1)))]
+        site = fill(folder / "large", enterprise(10))
+        rows.append(_run("ten times that", site))
+        for dataset, text in {
+            "consumption": "part_id,issued_on,quantity\n10000000,2025-12-30,500\n",
+            "measurements": "asset_id,parameter,measured_on,value\n7,wear,2025-12-20,5\n",
+            "shutdowns": "asset_id,part_id,started_on\nnew,7,2025-12-20\n",
+        }.items():
+            (site.inbox / dataset / "late.csv").write_text(text)
+            rows.append(_run(f"then one more row of {dataset}", site))
+        quick = _checksums(site)
+        shutil.rmtree(site.cache)
+        rows.append(_run("the same rows with the cache deleted", site) | {"agrees": _checksums(site) == quick})
+        running = fleets(rng, 1, 250_000)
+        running = running[running["stopped_on"].isna().cumsum() <= 100_000]
+        rows.append(_run("one part with 100,000 running units", fill(folder / "fleet", {"shutdowns": running})))
+        long_series = {"measurements": wear(rng, 1, 100_000, 1), "limits": LIMITS}
+        rows.append(_run("one series of 100,000 readings", fill(folder / "series", long_series)))
+    return [("Whole runs", pd.DataFrame(rows))]
