@@ -34,6 +34,8 @@ def to_arrow(frame: pd.DataFrame, table: Table) -> pa.Table:
 
 def to_frame(rows: pa.Table, table: Table) -> pd.DataFrame:
     """Some or all of the table's columns, in the types that models expect."""
+    if not rows.num_rows:  # Arrow would give the columns no chunk at all, and pandas cannot merge on those.
+        return empty_frame(table.only(rows.column_names))
     return conform(rows.to_pandas(date_as_object=False), table.only(rows.column_names))
 
 
