@@ -54,6 +54,9 @@ def changes_since(published: Published, earlier: Row, most: int) -> Changes | No
 
 
 def _paired(now: pd.DataFrame, before: pd.DataFrame, key: list[str]) -> pd.DataFrame:
+    if now.empty and before.empty:
+        # pandas cannot merge on two columns of Arrow text that both hold nothing.
+        return now.join(before.drop(columns=key), rsuffix="_before")
     return now.merge(before, how="outer", on=key, suffixes=("", "_before"))
 
 

@@ -5,8 +5,8 @@
   const plots = [...document.querySelectorAll(".plot")];
   const theme = getComputedStyle(document.documentElement);
   const colourOf = (name) => theme.getPropertyValue(`--${name}`).trim();
-  // Plotly reads some tags in its texts, so users' names reach it as entities.
-  const asText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+  // Plotly reads tags and $formulas$ in its texts, so users' names reach it as entities.
+  const asText = (text) => text.replace(/[&<>$]/g, (sign) => `&#${sign.charCodeAt(0)};`);
   const isShare = (axis) => axis.scale.endsWith("share");
 
   const line = (colour, extra) => ({ mode: "lines", line: { color: colour, width: 2, ...extra } });
