@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..schemas.errors import RunError, UsageError
-from . import query, running, sites
+from . import backup, check, explain, query, report, running, serve, sites, status
 from .terminal import say
 
 app = typer.Typer(
@@ -19,11 +19,21 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (sites.demo, sites.init, running.run, running.backtest, running.retract, query.query):
+for command in (
+    sites.demo,
+    sites.init,
+    check.check,
+    running.run,
+    running.backtest,
+    running.retract,
+    query.query,
+    explain.explain,
+    report.report,
+    serve.serve,
+    status.status,
+    backup.backup,
+):
     app.command()(command)
-for _name in ("check", "serve", "status", "backup", "report", "explain"):
-    if os.path.exists(os.path.join(os.path.dirname(__file__), _name + ".py")):
-        app.command()(getattr(__import__(f"wearcast.cli.{_name}", fromlist=[_name]), _name))
 
 
 def _print_version(is_asked: bool) -> None:

@@ -12,7 +12,6 @@ from ..models.known import known_on
 from ..models.plan import decisions
 from ..models.registry import FORECASTERS
 from ..schemas.inputs import DATASETS
-from ..warehouse.arrow import read_parquet
 from ..warehouse.cache import Cache, Files, code_digest, digest, frame_digest, merged, read_table
 from ..warehouse.database import working
 from .run import Run
@@ -36,10 +35,11 @@ def plan(run: Run, files: Files) -> Files:
     run.progress.step("Planning orders and actions")
 
     def decide() -> dict[str, pd.DataFrame]:
-        results = {name: read_table(files, name) for name in decisions.RESULTS_READ}
+        results = {table.name: read_table(files, table) for table in decisions.RESULTS_READ}
         return decisions.decide(_known(run, files, decisions.DATASETS_READ), results, run.context)
 
-    return files | _cached(run, "plan", _key(run, files, decisions.DATASETS_READ + decisions.RESULTS_READ), decide)
+    read = [*decisions.DATASETS_READ, *(table.name for table in decisions.RESULTS_READ)]
+    return files | _cached(run, "plan", _key(run, files, read), decide)
 
 
 def backtest(run: Run, files: Files) -> Files:
@@ -86,7 +86,7 @@ def _similar_names(run: Run, inputs: Files, column: str) -> Files:
     datasets = [name for name in inputs if column in DATASETS[name].names]
 
     def find() -> dict[str, pd.DataFrame]:
-        found = [read_parquet(inputs[name], DATASETS[name].only([column]))[column].dropna() for name in datasets]
+        found = [read_table(inputs, DATASETS[name].only([column]))[column].dropna() for name in datasets]
         groups = lookalike_groups(pd.concat([names.drop_duplicates() for names in found])) if found else []
         pairs = [(column, name, group[0]) for group in groups for name in group[1:]]
         return {"similar_names": pd.DataFrame(pairs, columns=["column_name", "name", "similar_to"])}
@@ -109,4 +109,4 @@ def _key(run: Run, files: Files, names: Iterable[str]) -> str:
 
 
 def _known(run: Run, files: Files, names: Iterable[str]) -> Frames:
-    return known_on(run.context.as_of, {name: read_table(files, name) for name in names})
+    return known_on(run.context.as_of, {name: read_table(files, DATASETS[name]) for name in names})

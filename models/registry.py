@@ -1,18 +1,26 @@
 """Every forecaster, in the order in which a run calls them."""
 
-import importlib
-import sys
+from .costs import calibrated as calibrated_costs
+from .costs import cost_line
+from .experts import forecast as expert_lives
+from .experts import own_lives
+from .lives import probability_sum, renewal
+from .pools import forecast as repair_pools
+from .stock import intermittent, steady_use
+from .wear import calibrated as calibrated_wear
+from .wear import relations, trends
 
-from .forecaster import Forecaster
-
-_found: list[Forecaster] = []
-for _name in (
-    "lives.probability_sum lives.renewal experts.forecast experts.own_lives pools.forecast stock.steady_use "
-    "stock.intermittent wear.trends wear.relations wear.calibrated costs.cost_line costs.calibrated"
-).split():
-    try:
-        _found.append(importlib.import_module(f"{__package__}.{_name}").FORECASTER)
-    except Exception as _error:
-        print(f"skipped {_name}: {_error!r}", file=sys.stderr)
-
-FORECASTERS = tuple(_found)
+FORECASTERS = (
+    probability_sum.FORECASTER,
+    renewal.FORECASTER,
+    expert_lives.FORECASTER,
+    own_lives.FORECASTER,
+    repair_pools.FORECASTER,
+    steady_use.FORECASTER,
+    intermittent.FORECASTER,
+    trends.FORECASTER,
+    relations.FORECASTER,
+    calibrated_wear.FORECASTER,
+    cost_line.FORECASTER,
+    calibrated_costs.FORECASTER,
+)

@@ -23,13 +23,18 @@ def conform(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
     frame = frame.reset_index(drop=True)
     return pd.DataFrame(
         {
-            column.name: frame[column.name].astype(pd.api.types.pandas_dtype(DTYPES[column.kind]))
+            column.name: _typed(frame[column.name], DTYPES[column.kind])
             if column.name in frame
             else pd.Series(index=frame.index, dtype=DTYPES[column.kind])
             for column in table.columns
         },
         copy=False,
     )
+
+
+def _typed(cells: pd.Series, dtype: str) -> pd.Series:
+    wanted = pd.api.types.pandas_dtype(dtype)
+    return cells if cells.dtype == wanted else cells.astype(wanted)
 
 
 def empty_frame(table: Table) -> pd.DataFrame:

@@ -13,7 +13,7 @@ import pandas as pd
 import pyarrow as pa
 
 from ..schemas.catalog import PUBLISHED
-from ..schemas.inputs import DATASETS
+from ..schemas.table import Table
 from .arrow import read_parquet, write_parquet
 from .current import dataset_loads, export_current
 from .sql import Connection
@@ -46,9 +46,8 @@ def code_digest() -> str:
     return digest(*(path.read_bytes() for path in sources), *map(version, ("numpy", "scipy", "pandas", "statsmodels")))
 
 
-def read_table(files: Files, name: str) -> pd.DataFrame:
-    """An input comes without its file and row, which no model should see."""
-    return read_parquet(files.get(name, []), DATASETS.get(name) or PUBLISHED[name])
+def read_table(files: Files, table: Table) -> pd.DataFrame:
+    return read_parquet(files.get(table.name, []), table)
 
 
 @dataclass(frozen=True)

@@ -7,15 +7,19 @@ from pathlib import Path
 from ..schemas.catalog import HISTORY, INPUTS, KEPT, PUBLISHED, QUARTERLY, RESULTS
 from ..schemas.inputs import COST_PARAMETER
 from ..schemas.operation import RetentionSettings
+from ..schemas.site import Site
 from ..schemas.table import Table
-from .cache import Files
+from .cache import Files, digest
+from .earlier import copy_earlier, remember
 from .loads import LOADS_SQL, REJECTED_ROWS_SQL
-from .runs import LAST_BACKTEST_SQL, recent_runs_sql
+from .runs import LAST_BACKTEST_SQL, last_published, recent_runs_sql
 from .sql import Connection, comments, create_table, literal, names, parquet_source, transaction
 
 WAREHOUSE = "warehouse.duckdb"
 VIEWS = "views.duckdb"
 PARQUET = "parquet"
+
+_HISTORIES = {table.name for table in HISTORY.values()}
 
 
 def keep_results(db: Connection, files: Files, run_id: int, as_of: date, *, is_quarterly: bool) -> None:
@@ -31,29 +35,49 @@ def keep_results(db: Connection, files: Files, run_id: int, as_of: date, *, is_q
                 db.execute(f"insert into {target} by name {_stamped(files[source], run_id, as_of)} where {condition}")
 
 
-def build(db: Connection, files: Files, run_id: int, as_of: date, retention: RetentionSettings, aside: Path) -> None:
+def build(db: Connection, site: Site, files: Files, run_id: int, as_of: date, aside: Path) -> None:
+    """The database. On a large site it starts as a copy of the last one, whose unchanged tables are kept."""
+    sources = _sources(files, run_id, as_of, site.settings.retention)
+    shutil.rmtree(aside, ignore_errors=True)
+    (aside / PARQUET).mkdir(parents=True)
+    contents = {name: digest(*map(str, paths)) for name, paths in files.items() if name not in KEPT}
+    earlier = copy_earlier(site, (last_published(db) or (0,))[0], as_of, aside / WAREHOUSE)
+    kept = {name for name, content in contents.items() if earlier.get(name) == content}
+    kept |= _HISTORIES if earlier else set()
+    _attach(db, aside / WAREHOUSE)
+    if earlier:
+        drops = (f"drop table publication.{name}" for name in PUBLISHED if name not in kept)
+        # The checkpoint frees their space for the tables that follow.
+        db.execute("; ".join([*drops, "checkpoint publication"]))
+    with transaction(db):
+        for name, table in PUBLISHED.items():
+            target = f"publication.{name}"
+            fill = f"insert into {target} select {names(table.names)} from ({sources.get(name)})"
+            if name not in kept:
+                db.execute(
+                    f"{create_table(table, target)}; {comments(table, target)}; {fill if name in sources else ''}"
+                )
+            elif name in _HISTORIES:
+                db.execute(f"delete from {target} where run_id not in ({recent_runs_sql(site.settings.retention)})")
+                db.execute(f"{fill} where run_id = {run_id}")
+            elif name in RESULTS:
+                db.execute(f"update {target} set run_id = {run_id}")
+    _detach(db)
+    remember(site, run_id, as_of, aside / WAREHOUSE, contents)
+
+
+def _sources(files: Files, run_id: int, as_of: date, retention: RetentionSettings) -> dict[str, str]:
+    """The query that fills each table; one that has none stays empty."""
     sources = {name: f"from {parquet_source(paths)}" for name, paths in files.items()}
     sources |= {name: _stamped(paths, run_id, as_of) for name, paths in files.items() if name in RESULTS}
     sources |= {name: f"from {name}" for name in KEPT}
-    sources |= {
-        table.name: f"from {table.name} where run_id in ({recent_runs_sql(retention)})" for table in HISTORY.values()
-    }
-    sources |= {
+    sources |= {name: f"from {name} where run_id in ({recent_runs_sql(retention)})" for name in _HISTORIES}
+    return sources | {
         "backtest_scores": f"from backtest_scores where run_id in ({LAST_BACKTEST_SQL})",
         "runs": f"select * replace (if(run_id = {run_id}, 'published', status) as status) from runs order by run_id",
         "loads": LOADS_SQL,
         "rejected_rows": REJECTED_ROWS_SQL,
     }
-    shutil.rmtree(aside, ignore_errors=True)
-    (aside / PARQUET).mkdir(parents=True)
-    _attach(db, aside / WAREHOUSE)
-    with transaction(db):
-        for table in PUBLISHED.values():
-            target = f"publication.{table.name}"
-            db.execute(f"{create_table(table, target)}; {comments(table, target)}")
-            if table.name in sources:
-                db.execute(f"insert into {target} select {names(table.names)} from ({sources[table.name]})")
-    _detach(db)
 
 
 def export_parquet(db: Connection, files: Files, aside: Path) -> None:

@@ -27,7 +27,7 @@ def replay(frames: Frames, context: Context, forecasters: Sequence[Forecaster], 
     frames = {**frames, "expert_estimates": frames["expert_estimates"].iloc[:0]}
     found = []
     for question in QUESTIONS:
-        if len(frames[question.dataset]) and any(f.reads[0] == question.dataset for f in forecasters):
+        if len(frames[question.dataset]):
             asked = [
                 each for each in forecasters if (each.reads[0], each.answers) == (question.dataset, question.answers)
             ]

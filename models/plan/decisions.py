@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ...schemas.plan import ORDER_PLAN
+from ...schemas.catalog import RESULTS
 from ..forecaster import Context, Frames
 from .actions import asset_actions, with_limits
 from .needs import fixed_needs
@@ -11,7 +11,15 @@ from .recommend import recommend_demand, recommend_life
 from .risk import risks
 
 DATASETS_READ = ("parts", "limits", "shutdowns", "repair_pools")
-RESULTS_READ = ("demand_forecasts", "demand_distributions", "residual_life", "unit_lives", "pool_options")
+RESULTS_READ = (
+    RESULTS["demand_forecasts"],
+    RESULTS["residual_life"],
+    RESULTS["pool_options"],
+    RESULTS["demand_distributions"].only(["part_id", "method", "quantity", "cumulative_probability"]),
+    RESULTS["unit_lives"].only(
+        ["asset_id", "part_id", "failure_probability", "horizon_days", "method", "status", "note"]
+    ),
+)
 
 
 def decide(inputs: Frames, results: Frames, context: Context) -> dict[str, pd.DataFrame]:
@@ -25,7 +33,7 @@ def decide(inputs: Frames, results: Frames, context: Context) -> dict[str, pd.Da
         "demand_forecasts": forecasts,
         "residual_life": lives,
         "asset_actions": actions,
-        "order_plan": plan.filter(ORDER_PLAN.names),
+        "order_plan": plan.filter(RESULTS["order_plan"].names),
         "budget_curve": curve.assign(method="marginal_analysis", status="ok"),
         "risks": risks(plan, recommended_lives, results["unit_lives"], context),
     }

@@ -31,7 +31,8 @@ def order_plan(
     shared = plan[["needed_quantity", "unit_price", "pack_size", "min_order", "criticality", "issue_size"]].assign(
         position=plan["stock"] - fixed, overdue_quantity=(plan["overdue_quantity"] - plan["stock"]).clip(lower=0)
     )
-    is_chosen = curves["method"].to_numpy() == plan["method"].reindex(curves["part_id"]).to_numpy()
+    part, part_ids = pd.factorize(curves["part_id"])
+    is_chosen = curves["method"] == plan["method"].reindex(part_ids).array.take(part)
     funded, curve = share_budget(shared.reset_index(), curves[is_chosen], planning.budget, planning.service_floor)
     plan = plan.join(funded[["order_quantity", "shortage_probability", "expected_shortage"]].set_axis(plan.index))
 

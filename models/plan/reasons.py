@@ -1,6 +1,7 @@
 """Puts the arithmetic of each order into one plain sentence."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
@@ -20,7 +21,7 @@ _READ = """
 
 
 def reasons(plan: pd.DataFrame) -> list[str]:
-    return [_reason(row) for row in plan[_READ.split()].itertuples(index=False)]
+    return [_reason(row) for row in plan[_READ.split()].astype(object).itertuples(index=False)]
 
 
 def _reason(row: Any) -> str:
@@ -98,5 +99,6 @@ def _listed(items: Sequence[str]) -> str:
     return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
 
 
+@lru_cache(maxsize=4096)
 def _amount(number: float) -> str:
     return f"{number:,.3f}".rstrip("0").rstrip(".")

@@ -1,12 +1,15 @@
 """What a publication holds."""
 
 import duckdb
+import made_up
 import numpy as np
 import pytest
-from scratch import Scratch
+from scratch import Scratch, assert_same_answers
 
+from wearcast.flows import publishing
 from wearcast.schemas.catalog import PUBLISHED, RESULTS
 from wearcast.schemas.table import STATUSES
+from wearcast.warehouse import earlier, publish
 from wearcast.warehouse.sql import SQL_TYPES
 
 
@@ -71,3 +74,32 @@ def test_history_keeps_the_latest_runs(scratch):
         scratch.run(day)
     assert list(scratch.rows("order_plan")["run_id"]) == [3]
     assert sorted(scratch.rows("order_plan_history")["as_of"].dt.day) == [2, 3]
+
+
+def test_a_publication_that_starts_from_the_last_equals_one_built_afresh(scratch, monkeypatch):
+    monkeypatch.setattr(earlier, "LEAST_BYTES", 0)
+    copied = []
+    monkeypatch.setattr(
+        publish, "copy_earlier", lambda *given: copied.append(earlier.copy_earlier(*given)) or copied[-1]
+    )
+    made_up.fill(scratch.settings("[retention]\nhistory_runs = 2\n"), made_up.records(2)).run()
+    scratch.run()
+    scratch.drop("consumption/late.csv", "part_id,issued_on,quantity\nitem-1,2025-12-30,50\n").run()
+    quick = scratch.answers()
+    assert set(scratch.rows("trend_bands")["run_id"]) == {3}
+    assert sorted(scratch.rows("order_plan_history", part_id="item-1")["run_id"]) == [2, 3]
+    assert 50 in set(scratch.rows("consumption")["quantity"])
+
+    with duckdb.connect(scratch.site.warehouse) as db:
+        db.execute("delete from trend_bands")
+    scratch.run()
+    assert [bool(contents) for contents in copied] == [False, True, True, False]
+    assert_same_answers(quick, scratch.answers())
+
+
+def test_a_report_that_cannot_be_drawn_is_said_and_does_not_hold_back_the_tables(scratch, monkeypatch):
+    monkeypatch.setattr(publishing, "write_report", lambda *_: 1 / 0)
+    (note,) = scratch.drop("parts/a.csv", "part_id\na\n").run().notes
+    assert note.startswith("report.html could not be drawn")
+    assert len(scratch.rows("order_plan")) == 1
+    assert (scratch.site.published / "orders.xlsx").exists()

@@ -30,7 +30,7 @@ def life(asset_id, guaranteed_days, parameter="wear", **more):
 
 
 def decided(results, planning=None, **inputs):
-    results = {name: conform(pd.DataFrame(results.get(name)), RESULTS[name]) for name in RESULTS_READ}
+    results = {table.name: conform(pd.DataFrame(results.get(table.name)), table) for table in RESULTS_READ}
     tables = decide(site_frames(AS_OF, **inputs), results, context(AS_OF, planning=planning or {}))
     return {name: conform(rows, RESULTS[name]) for name, rows in tables.items()}
 
