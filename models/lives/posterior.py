@@ -195,7 +195,7 @@ _LOG_SHAPES = (np.log(0.1), np.log(60.0))
 # In the order of `PLAIN`, `LEVELLING` and `MIXED`.
 _FAMILIES = (
     _Family(
-        0.65, _plain, (_Axis(*_LOG_SHAPES, 20, np.log(1.55), 0.53),), _LINE[:, None], special.softmax(-(_LINE**2) / 2)
+        0.65, _plain, (_Axis(*_LOG_SHAPES, 20, np.log(1.5), 0.52),), _LINE[:, None], special.softmax(-(_LINE**2) / 2)
     ),
     _Family(
         0.15,
@@ -207,7 +207,11 @@ _FAMILIES = (
     _Family(
         0.2,
         _mixed,
-        (_Axis(*_LOG_SHAPES, 8, np.log(2.25), 0.45), _Axis(-10, 2, 5, np.log(0.05), 1), _Axis(1e-3, np.pi / 2 - 0.03, 8)),
+        (
+            _Axis(*_LOG_SHAPES, 8, np.log(2.7), 0.45),
+            _Axis(-10, 2, 5, np.log(0.05), 1),
+            _Axis(1e-3, np.pi / 2 - 0.03, 8),
+        ),
         np.vstack([[0, 0, 0], 2 * _TILTED_AXES, -2 * _TILTED_AXES]),
         np.array([0.25] + [0.125] * 6),
     ),
