@@ -35,7 +35,7 @@ def forecast(frames: Frames, context: Context, _: Any = None) -> dict[str, pd.Da
     histories = cost_histories(frames["costs"], context.as_of)
     standing = cost_standing(histories, frames["limits"], METHOD, context)
     groups, limit = histories.groups, standing.limit
-    fit = regress(groups, groups.place + 1.0, histories.amount, degree=1)
+    fit = regress(groups, groups.place.astype(float) + 1, histories.amount, degree=1)
     outlook = _Outlook(fit, limit, planning.confidence)
 
     n = groups.sizes.astype(float)

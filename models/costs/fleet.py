@@ -50,7 +50,7 @@ def learn_cost_fleet(histories: Histories) -> CostFleet:
     members = np.flatnonzero((groups.sizes >= SURE_QUARTERS) & (dearest > 0) & np.isfinite(dearest))
     if not len(members):
         return CostFleet(MODEL_WEIGHTS, None, _GENERAL_STRETCH)
-    groups, rows = groups.take(members[:: -(-len(members) // _MOST_ASSETS)])
+    groups, rows = groups.take(members[Groups(np.array([len(members)])).thinned(_MOST_ASSETS)])
     roots = cost_roots(histories.amount[rows])
     levels = fit_levels(groups, roots, MODEL_WEIGHTS)
     weights = mixture_weights(Groups(np.array([len(groups)])), levels.likelihood, MODEL_WEIGHTS, prior_cases=10)[0]

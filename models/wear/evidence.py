@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from ..days import Floats
@@ -146,7 +147,8 @@ def weigh(tracks: Tracks, laws: Ints, target: Floats, reach: Floats) -> Evidence
         carried * time * step_clock,
         reading * (1 - carried),
     )
-    return Evidence(tracks.steps[:, None, None] - 1.0, *(array.T.copy() for array in per_model))
+    arrays: list[NDArray] = [array.T.copy() for array in per_model]
+    return Evidence(tracks.steps.astype(float)[:, None, None] - 1, *arrays)
 
 
 def least_noise(tracks: Tracks, reach: Floats) -> Floats:

@@ -14,6 +14,8 @@ from ..days import Floats
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
+
 
 @dataclass(frozen=True)
 class Groups:
@@ -92,11 +94,11 @@ class Groups:
         alike = Groups.of(self.sizes[order])
         for first, last in zip(alike.first, alike.last, strict=True):
             members = order[first : last + 1]
-            yield members, self.first[members, None] + np.arange(self.sizes[members[0]])
+            yield members, self.first[members, None] + np.arange(self.sizes[members].max())
 
     def thinned(self, most: int) -> Flags:
-        """Marks evenly spaced rows, at most that many of each group."""
-        return self.place % self.spread(-(-self.sizes // most)) == 0
+        """Marks about that many rows of each larger group, spread evenly but in step with no pattern of the rows."""
+        return (self.place * _GOLDEN_RATIO) % 1 < self.spread(most / self.sizes)
 
     def take(self, members: Ints) -> tuple["Groups", Ints]:
         """Those groups alone, and their row numbers."""

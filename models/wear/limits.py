@@ -11,6 +11,9 @@ def limits_of(series: pd.DataFrame, limits: pd.DataFrame, direction: str) -> pd.
     An asset's own limit overrides the general one as a whole row.
     """
     limits = limits[limits["direction"] == direction].reset_index(drop=True)
+    if series.empty:
+        # pandas cannot merge two empty text columns that came from Arrow.
+        return limits.iloc[:0]
     numbered = limits[["asset_id", "parameter"]].reset_index(names="row")
     is_general = numbered["asset_id"].isna()
     keys = series[["asset_id", "parameter"]].astype("str")

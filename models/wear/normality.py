@@ -47,7 +47,7 @@ def _shapiro_wilk(ordered: Floats) -> tuple[Floats, Floats]:
     else:
         mean = polyval(np.log(n), [-1.5861, -0.31082, -0.083751, 0.0038915])
         log_deviation = polyval(np.log(n), [-0.4803, -0.082676, 0.0030302])
-    return w, special.ndtr((mean - y) / np.exp(log_deviation))
+    return w, special.ndtr((float(mean) - y) / np.exp(float(log_deviation)))
 
 
 @cache

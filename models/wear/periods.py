@@ -21,7 +21,7 @@ class Period:
 
     def last_day(self, number: Ints) -> Floats:
         following = ((number + 1) * self.months).astype("datetime64[M]")
-        return following.astype("datetime64[D]").astype(np.int64) - 1.0
+        return following.astype("datetime64[D]").astype(np.int64).astype(float) - 1
 
 
 MONTH = Period(1)

@@ -62,14 +62,14 @@ class Draws:
     """Arrays of shape (lives, draws). Levels are shares of the way, u = 1 - (target - level) / reach; time is days."""
 
     target: Floats
-    reach: Floats
+    reach: NDArray
     law: Ints
-    way: Floats
-    rate: Floats
+    way: NDArray
+    rate: NDArray
     """Shares of a whole life per day."""
-    diffusion: Floats
+    diffusion: NDArray
     """The variance of wear per day at a relative rate of one."""
-    reading_noise: Floats
+    reading_noise: NDArray
     fleet_share: Floats
     """One per life: the weight of the account that it is like its fleet."""
 
@@ -168,7 +168,7 @@ def _sample(tracks: Tracks, target: Floats, accounts: list[_Account], count: int
     trust = 1 / (1 + prior_precision * estimate_variance)
     rate, rate_error = prior_mean + trust * (estimate - prior_mean), np.sqrt(trust * estimate_variance)
     # Wear that never falls comes in jumps. A lull then hides both its rate and its scatter, so they rise together.
-    only_rises = (np.diff(tracks.level, axis=0) >= 0).all(axis=0)[:, None]
+    only_rises = np.diff(tracks.level, axis=0).min(axis=0)[:, None] >= 0
     skew = np.where(only_rises & (rate > 0), np.minimum(rate_error / rate, 0.5), 0)
     rate = rate + rate_error * (for_rate + skew * for_rate**2 / 2)
     diffusion = diffusion * np.exp(skew * for_rate)
@@ -186,7 +186,7 @@ def _pick(account: _Account, tracks: Tracks, life: Ints, law: Ints, mix: Ints, c
     """The chosen options' figures, in shares of the way."""
     evidence, shape, reach = account.evidence, account.log_weight.shape, account.reach[life]
 
-    def of(array: Floats) -> Floats:
+    def of(array: NDArray) -> NDArray:
         return np.broadcast_to(array, shape[:3])[life, law, mix]
 
     def of_component(array: Floats) -> Floats:

@@ -16,7 +16,7 @@ _ROUNDING = 1e-13
 
 def t_quantile(freedom: Floats, level: float) -> Floats:
     distinct, index = np.unique(freedom, return_inverse=True)
-    return special.stdtrit(distinct, level)[index]
+    return np.asarray(special.stdtrit(distinct, level), float)[index]
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,7 @@ class Regression:
 
     @cached_property
     def f_p_value(self) -> Floats:
-        return special.fdtrc(self.degree, self.freedom, self.f_statistic)
+        return np.asarray(special.fdtrc(self.degree, self.freedom, self.f_statistic), float)
 
     @cached_property
     def is_significant(self) -> Flags:

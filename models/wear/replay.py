@@ -16,7 +16,7 @@ from .posterior import BLOCK_DRAWS, draw, draw_count
 from .series import Lives
 
 _LEAST_CROSSINGS = 10
-_MOST_LIVES = 200
+_MOST_LIVES = 400
 _CUTS = (0.4, 0.6, 0.8)
 """A life is replayed from its first reading past each of these shares of the way."""
 _MOST_STRETCH = 8.0

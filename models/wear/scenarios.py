@@ -33,7 +33,7 @@ class Scenarios:
 
     @property
     def last_t(self) -> Floats:
-        return self.last_month - self.first_month + 1.0
+        return (self.last_month - self.first_month + 1).astype(float)
 
 
 def monthly_scenarios(lives: Lives, estimates: pd.DataFrame) -> Scenarios:
@@ -64,7 +64,7 @@ def monthly_scenarios(lives: Lives, estimates: pd.DataFrame) -> Scenarios:
     owner = owner[cells.first]
     return Scenarios(
         Groups.of(owner),
-        month[cells.first] - first_month[owner] + 1.0,
+        (month[cells.first] - first_month[owner] + 1).astype(float),
         cells.mean(value),
         lives,
         keys,

@@ -33,6 +33,7 @@ def test_an_own_limit_overrides_the_general_one_of_its_direction_only():
     series = pd.DataFrame({"asset_id": ["b", "a", "b"], "parameter": ["gauge", "gauge", "cant"]}, index=[7, 3, 5])
     np.testing.assert_array_equal(limits_of(series, table, "upper")["limit_value"], [1535, 1540, np.nan])
     np.testing.assert_array_equal(limits_of(series, table, "lower")["limit_value"], [1512, 1512, np.nan])
+    assert limits_of(series.iloc[:0], table.iloc[:0], "upper").empty
 
 
 @pytest.mark.parametrize(
