@@ -142,7 +142,9 @@ def _show(name: str, reading: "Reading") -> None:
         say()
         show_table(["column", "read from"], reading.headers.items())
     if len(reading.rows):
-        first = reading.rows.head(_ROWS_SHOWN)[["row_number", *reading.headers]]
+        first = reading.rows.head(_ROWS_SHOWN)[["row_number", *reading.headers]].astype(object)
+        # Every digit is shown, since a misread mark is what the user is looking for.
+        first = first.map(lambda cell: f"{cell:.15g}" if isinstance(cell, float) else cell, na_action="ignore")
         say()
         show_table(["row", *reading.headers], first.itertuples(index=False), "The first records, as read")
     if len(reading.problems) > _PROBLEMS_IN_A_TABLE:

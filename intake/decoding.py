@@ -20,6 +20,8 @@ _WORD_TAIL = re.compile(rb"[A-Za-z\x80-\xff]{1,60}")
 _WORD_HEAD = re.compile(rb"[A-Za-z]*\Z")
 # Spaces, quotes, dashes, degree and micro: the same in both Windows code pages.
 _SIGNS = re.compile(rb"[\x82\x84-\x87\x89\x8b\x91-\x97\x99\x9b\xa0\xa4\xa6\xa7\xa9\xab-\xae\xb0\xb1\xb5-\xb7\xbb]")
+# Chinese and Korean code pages put such signs between what look like Russian letters.
+_SIGN_IN_A_WORD = re.compile(rb"[\xb8-\xba\xbc-\xff][\xa4\xa6\xa7\xa9\xac\xae\xb0\xb1\xb5\xb6]+[\xb8-\xba\xbc-\xff]")
 _RUSSIAN_WORD = re.compile(
     "№|€|(?:[А-ЯЁІЇЄЎ]{0,6}[а-яёіїєґў]{2,}|[А-ЯЁІЇЄЎ]{2,}[а-яё]?|[А-ЯЁ][а-яё]|[кмд][А-Я][а-я]?)+"
 )
@@ -42,6 +44,9 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
         chosen = code_page(content)
         notes.append(f"Read as {chosen} text.")
     text = content.decode(chosen, "replace")
+    if (first := text.find(UNREADABLE)) >= 0:
+        line = text.count("\n", 0, first) + 1
+        notes.append(f"Some letters are not {chosen} and show as {UNREADABLE}, the first in line {line}.")
     _check_is_text(text[:_SAMPLE_BYTES])
     return text, notes
 
@@ -113,7 +118,9 @@ def _words_beyond_ascii(content: bytes) -> list[bytes]:
         tail = _WORD_TAIL.match(content, found.start())
         assert head and tail
         position = tail.end()
-        words |= dict.fromkeys(word for word in _SIGNS.split(head[0] + tail[0]) if not word.isascii())
+        run = head[0] + tail[0]
+        parts = [run] if _SIGN_IN_A_WORD.search(run) else _SIGNS.split(run)
+        words |= dict.fromkeys(word for word in parts if not word.isascii())
     return list(words)
 
 

@@ -154,7 +154,8 @@ class _OddLines:
 
 
 def _split_at_spaces(lines: pa.Array, delimiter: str, faults: dict[int, str]) -> pa.Array:
-    lines = pc.utf8_rtrim(lines, " \t")
+    # Recorders write their headers as a comment.
+    lines = pc.replace_substring_regex(pc.utf8_rtrim(lines, " \t"), "^#", " ")
     cell = f"{_QUOTED}|[^ \\t]+" if delimiter == _SPACES else "[^ \\t]+(?: [^ \\t]+)*"
     marked = pc.replace_substring_regex(lines, f"[ \\t]*({cell})", f"\\1{CELL_END}")
     marked = pc.utf8_rtrim(marked, CELL_END)

@@ -106,11 +106,23 @@ def _best_row(grid: Grid, dataset: str, rule: FileRule) -> int:
         labels = _with_next_row(grid, index, dataset, rule)[0]
         known, width = columns_known(labels, dataset, rule), sum(map(bool, labels))
         is_full = bool(2 * width > widest)
-        if (known, is_full) > (best_known, best_is_full):
+        if _is_caption(grid.row(index)):
+            continue
+        # A report's filters, "Material, all, Stock, all", name as many columns as the headers after the blank row.
+        follows_filters = (
+            index == best + 1 and width < best_width and grid.row_numbers[index] > grid.row_numbers[best] + 1
+        )
+        if (known, is_full) > (best_known, best_is_full) or (follows_filters and known == best_known == width):
             best, best_known, best_is_full, best_width = index, known, is_full, width
         elif best_known >= enough and not known and width >= best_width and best_is_full:
             break
     return best
+
+
+def _is_caption(cells: list[str]) -> bool:
+    """Such as "Asset:" with the asset's name in the next cell."""
+    ends_in_colon = [cell.endswith(":") for cell in cells if cell]
+    return len(ends_in_colon) > 1 and all(ends_in_colon[::2]) and not any(ends_in_colon[1::2])
 
 
 def _with_next_row(grid: Grid, index: int, dataset: str, rule: FileRule) -> tuple[list[str], int]:

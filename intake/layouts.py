@@ -14,7 +14,7 @@ from .dates import DATE_ORDER, Dates, is_quarter
 from .evidence import settle
 from .grid import Cells, Grid
 from .header_row import BY_MONTH, HeaderRow, is_month_name, is_period
-from .headers import Header, header_of, hours_in, is_unit, key_of, keys_of
+from .headers import Header, header_of, hours_in, is_unit, key_of, keys_of, meanings
 from .matching import match_columns
 from .numbers import Numbers
 from .refusal import Refusal, listed, quoted, shown
@@ -77,6 +77,8 @@ def find_layout(grid: Grid, header_row: HeaderRow, table: Table, rule: FileRule)
     if table.name == "expert_lives":
         _life_unit(layout)
     _check_complete(layout, table, header_row, rule)
+    if table.name == "shutdowns" and rule.columns.get("stopped_on") != "":
+        _check_last_stop(layout, grid, header_row)
     limits.check_count(len(layout.records) * (len(grid) - header_row.body), limits.ROWS, "records when unfolded")
     return layout
 
@@ -185,7 +187,7 @@ def _by_parameter(layout: Layout, table: Table, grid: Grid, header_row: HeaderRo
     body = np.arange(header_row.body, len(grid))
     parameters: dict[str, int] = {}
     for position, header in layout.unused.items():
-        if not header.text or key_of(header.text) in keys_of(vocabulary.NOT_PARAMETERS):
+        if not header.text or meanings(header, table.name) or key_of(header.text) in keys_of(vocabulary.NOT_PARAMETERS):
             continue
         filled = body[grid.column(position, body).is_filled]
         numbers = Numbers(grid.column(position, filled[:: 1 + len(filled) // _SAMPLE_ROWS]))
@@ -241,6 +243,20 @@ def _check_complete(layout: Layout, table: Table, header_row: HeaderRow, rule: F
         f"columns = {{ {mapping} }}",
         *hints,
     )
+
+
+def _check_last_stop(layout: Layout, grid: Grid, header_row: HeaderRow) -> None:
+    """A last run without a stop column goes on, unless the dates beside its start are just badly headed."""
+    run = layout.shared | layout.records[-1]
+    if "stopped_on" in run or (start := run["started_on"].position) is None:
+        return
+    if start + 1 in layout.unused or start + 1 >= len(header_row.labels):
+        beside = Dates(grid.column(start + 1, np.arange(header_row.body, len(grid))))
+        if not np.isnan(beside.two_ways.ways).all():
+            raise Refusal(
+                f"Column {column_letters(start + 1)} has dates that may be stops, but is not headed like a stop "
+                "column. Head it stopped_on if they are, and remove it if they are not."
+            )
 
 
 def _likeliest(name: str, table: Table, spare: list[str]) -> str:

@@ -48,7 +48,7 @@ COLUMN_NAMES = {
     "запуск, дата начала, начало работы, начало | install date, installation date, installed on, date installed, "
     "installed, дата монтажа, дата установки, дата ввода, дата ввода в эксплуатацию, монтаж",
     "stopped_on": "stop date, date stopped, stopped, stop, stopped at, end date, ended on, end, shutdown date, "
-    "дата остановки, дата останова, остановка, останов, дата окончания, окончание | failure date, failed on, "
+    "дата остановки, дата останова, остановка, останов, стоп, дата окончания, окончание | failure date, failed on, "
     "date failed, дата отказа | removal date, removed on, date removed, removed, дата демонтажа, дата снятия, демонтаж",
     "outcome": "stop type, исход, вид остановки, тип остановки | result, stop reason, reason, cause, результат, "
     "причина остановки, причина",

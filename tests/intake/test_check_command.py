@@ -30,9 +30,7 @@ def test_every_problem_is_shown_and_nothing_is_loaded(site, capsys):
         check(site, file)
     shown = capsys.readouterr().out
     assert stop.value.exit_code == 3
-    assert all(
-        text in shown for text in ("1200.50", "A, А", "row 5, asset_id: is empty", "row 305, incurred_on: never")
-    )
+    assert all(text in shown for text in ("1200.5", "A, А", "row 5, asset_id: is empty", "row 305, incurred_on: never"))
     assert not (site / "state").exists()
 
 

@@ -64,6 +64,19 @@ def test_two_columns_for_one_are_refused(headers):
     assert column(read_all("costs/file.csv", text, suggested_rules(read("costs", text)))[0], "amount") == [1]
 
 
+def test_a_reports_captions_and_filters_are_not_its_headers():
+    captioned = read("costs", "Asset:,A\nDate:,2020-01-01\n\nDate,Amount\n2020-02-02,5\n", constants={"asset_id": "A"})
+    assert cells(captioned) == [["A", "2020-02-02", 5]]
+    assert cells(read("parts", "Material,all,Stock,all\n\nMaterial,Stock\na,5\n")) == [["a", 5]]
+    assert cells(read("parts", "# part_id on_hand\na 5\n", "dat")) == [["a", 5]]
+
+
+@pytest.mark.parametrize("headers", ["x;y;start;", "start 1;stop 1;start 2;stpo 2"])
+def test_badly_headed_stop_dates_do_not_leave_a_unit_running(headers):
+    text = f"well;part;{headers}\n1;m;01.01.20;02.01.20;03.01.20;04.01.20\n"
+    assert "Column F" in read("shutdowns", text, ignore_columns=["x", "y"]).refusal
+
+
 def test_headers_of_two_rows():
     text = "Скважина;Оборудование;Дата;\n;;пуска;остановки\n1;м;01.01.2020;01.02.2020\n"
     assert cells(read("shutdowns", text)) == [["1", "м", "2020-01-01", "2020-02-01"]]

@@ -30,7 +30,9 @@ def test_one_name_shows_the_code_page(name, encoding):
     assert column(read("costs", f"{HEADER}{name},2020-01-31,1\n".encode(encoding)), "asset_id") == [name]
 
 
-@pytest.mark.parametrize(("name", "encoding"), [("К-12", "cp1251"), ("Скважина", "cp866"), ("Скважина", "koi8-r")])
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("К-12", "cp1251"), ("Скважина", "cp866"), ("Скважина", "koi8-r"), ("중국 부길", "cp949")]
+)
 def test_an_unclear_encoding_is_asked_for(name, encoding):
     content = f"{HEADER}{name},2020-01-31,1\n".encode(encoding)
     assert "encoding =" in read("costs", content).refusal
