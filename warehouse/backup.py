@@ -7,7 +7,7 @@ from ..schemas.site import Site
 from . import swap
 from .arrow import flush
 from .database import prepare, working
-from .publish import VIEWS, build_views
+from .publish import PARQUET, VIEWS, build_views
 from .sql import connect
 
 
@@ -29,6 +29,7 @@ def rebuild_views(site: Site) -> None:
     """Views name their Parquet files by full path, so a copied site needs its own."""
     if site.warehouse.exists():
         aside = site.published / swap.ASIDE
+        swap.link_for_views(site.published / PARQUET)
         with connect() as db:
             build_views(db, site.published, aside)
         swap.swap_file(aside / VIEWS, site.published)

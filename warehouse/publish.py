@@ -18,6 +18,8 @@ from .sql import Connection, comments, create_table, literal, names, parquet_sou
 WAREHOUSE = "warehouse.duckdb"
 VIEWS = "views.duckdb"
 PARQUET = "parquet"
+LINKS = ".run-"
+"""Begins the name of the folder in parquet/ through which the views read; see `swap.link_for_views`."""
 
 _HISTORIES = {table.name for table in HISTORY.values()}
 
@@ -97,7 +99,8 @@ def build_views(db: Connection, published: Path, aside: Path) -> None:
     _attach(db, aside / VIEWS)
     with transaction(db):
         for table in PUBLISHED.values():
-            view, source = f"publication.{table.name}", parquet_source([_parquet_file(published, table)])
+            view = f"publication.{table.name}"
+            source = parquet_source([published / PARQUET], f"/{LINKS}*/{table.name}.parquet")
             db.execute(
                 f"create view {view} as select {names(table.names)} from {source}; {comments(table, view, 'view')}"
             )

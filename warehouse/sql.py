@@ -63,9 +63,9 @@ def names(columns: Iterable[str]) -> str:
     return ", ".join('"' + column.replace('"', '""') + '"' for column in columns)
 
 
-def parquet_source(paths: Iterable[Path]) -> str:
-    """Reads exactly these files, whatever their folders are called."""
-    patterns = ("".join(f"[{letter}]" if letter in "*?[" else letter for letter in str(path)) for path in paths)
+def parquet_source(paths: Iterable[Path], below: str = "") -> str:
+    """Reads exactly these files, whatever their folders are called; or what the pattern `below` matches in them."""
+    patterns = ("".join(f"[{letter}]" if letter in "*?[" else letter for letter in str(path)) + below for path in paths)
     return f"read_parquet([{', '.join(map(literal, patterns))}], hive_partitioning = false)"
 
 

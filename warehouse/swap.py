@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import secrets
 import shutil
 import sys
 import time
@@ -11,7 +12,7 @@ from pathlib import Path
 from ..schemas.errors import RunError
 from ..schemas.ledger import RUNS
 from .arrow import flush, read_parquet
-from .publish import PARQUET, WAREHOUSE
+from .publish import LINKS, PARQUET, WAREHOUSE
 from .reader import published_run_id
 
 ASIDE = ".building"
@@ -27,6 +28,7 @@ def swap_tables(aside: Path, published: Path) -> None:
     """Put the Parquet folder and the database in place, or neither. The database's rename is what publishes."""
     for path in (aside / WAREHOUSE, *(aside / PARQUET).iterdir()):
         flush(path)
+    link_for_views(aside / PARQUET)
     try:
         _patiently(lambda: _exchange(aside / PARQUET, published / PARQUET))
         try:
@@ -40,6 +42,21 @@ def swap_tables(aside: Path, published: Path) -> None:
             f"The new tables could not be moved into {published}: {error}. If a BI tool holds them open, "
             "close it or point it at views.duckdb, and run again."
         ) from error
+
+
+def link_for_views(parquet: Path) -> None:
+    """Give the files second names that no other run has, for the views to find by a pattern.
+
+    DuckDB opens a file once for its layout and again for its rows. Were a run to replace it in between under one name,
+    the query could give wrong rows without an error. This way it finds the file gone, and says so.
+    """
+    links = parquet / f"{LINKS}{secrets.token_hex(4)}"
+    links.mkdir()
+    for path in parquet.glob("*.parquet"):
+        try:
+            (links / path.name).hardlink_to(path)
+        except OSError:  # Not every disk has hard links.
+            flush(shutil.copyfile(path, links / path.name))
 
 
 def mend(aside: Path, published: Path) -> None:
