@@ -113,9 +113,9 @@ class Dispatcher:
         try:
             with flow_process(self._server) as process:
                 process.begin(site, Request(kind, settled=self._watcher.settled), flow_run_id)
-                outcome = self._follow(process, flow_run_id)
+                outcome = self._follow(process, flow_run_id, name)
             if outcome is None:
-                ending, is_cancelled, retry_seconds = f"The {name} run was cancelled in Prefect.", True, ()
+                ending, is_cancelled, retry_seconds = f"The {name} run was cancelled.", True, ()
             else:
                 ending = outcome.headline
                 alerts.run_published(site, outcome, self._progress)
@@ -132,7 +132,7 @@ class Dispatcher:
             alerts.run_failed(site, kind, error, self._progress)
         self._deployments.close(flow_run_id, ending, is_cancelled=is_cancelled)
 
-    def _follow(self, process: FlowProcess, flow_run_id: UUID) -> Outcome | None:
+    def _follow(self, process: FlowProcess, flow_run_id: UUID, name: str) -> Outcome | None:
         """Wait for the run to end; None if it is cancelled."""
         seconds, started = self._site.settings.schedule.run_limit_seconds, time.monotonic()
         while (outcome := process.outcome(self._progress, TICK_SECONDS)) is None:
@@ -142,6 +142,7 @@ class Dispatcher:
             if time.monotonic() - self._asked_at >= ASK_SECONDS:
                 with self._asking_prefect():
                     if self._deployments.is_cancelled(flow_run_id):
+                        self._progress.tell(f"Cancelling the {name} run, as asked in Prefect.")
                         return None
                     self._failing_since = None
                 self._asked_at = time.monotonic()
