@@ -47,7 +47,7 @@ def _shapiro_wilk(ordered: Floats) -> tuple[Floats, Floats]:
     else:
         mean = polyval(np.log(n), [-1.5861, -0.31082, -0.083751, 0.0038915])
         log_deviation = polyval(np.log(n), [-0.4803, -0.082676, 0.0030302])
-    return w, special.ndtr((float(mean) - y) / np.exp(float(log_deviation)))
+    return w, np.asarray(special.ndtr((mean - y) / np.exp(log_deviation)), float)
 
 
 @cache
@@ -70,6 +70,6 @@ def _lilliefors(ordered: Floats) -> tuple[Floats, Floats]:
     from statsmodels.stats._lilliefors import get_lilliefors_table
 
     n = ordered.shape[1]
-    gap = special.ndtr(ordered) - (np.arange(n) + 0.5) / n
+    gap = np.asarray(special.ndtr(ordered), float) - (np.arange(n) + 0.5) / n
     distance = np.abs(gap).max(axis=1) + 0.5 / n
-    return distance, np.reshape(get_lilliefors_table(dist="norm").prob(distance, n), -1)
+    return distance, np.asarray(get_lilliefors_table(dist="norm").prob(distance, n), float).ravel()
