@@ -7,7 +7,7 @@ from ..schemas.source import Row
 from .blocks import METHOD, STATUS, Field, Step, listing, notes_of
 from .common_steps import MOST_ROWS, UNIT_FIELDS, data_used, risk_steps, track_record, whole
 from .dossier import Dossier
-from .wording import counted, days_after, digits, exact, listed, number, percent, words
+from .wording import counted, days_after, digits, exact, listed, percent
 
 Series = tuple[str, str]
 """An asset and one of its parameters."""
@@ -170,8 +170,7 @@ def series_answer(life: Row, action: Row | None) -> str:
     """One series' recommended answer in a sentence or two."""
     text = life["parameter"]
     if life["last_value"] is not None:
-        value = number if life["parameter"] == COST_PARAMETER else exact
-        text += f" was {value(life['last_value'])} on {life['last_measured_on']}"
+        text += f" was {exact(digits(life['last_value'], 7))} on {life['last_measured_on']}"
         text += f", against a limit of {exact(life['limit_value'])}" * (life["limit_value"] is not None)
     if action:
         steps = {"act": action["act_by"], "inspect": action["inspect_by"], "order": action["order_by"]}
@@ -181,6 +180,4 @@ def series_answer(life: Row, action: Row | None) -> str:
             if day and (step != "inspect" or day != action["act_by"])
         ]
         text += f": {listed(due)}" if due else ""
-    if life["status"] == "ok":
-        return text + "."
-    return f"{text}. {life['note'] or words(life['status']).capitalize() + '.'}"
+    return f"{text}{':' if text == life['parameter'] else '.'} {life['note'] or ''}".rstrip()

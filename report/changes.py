@@ -22,7 +22,7 @@ class Changes:
     """The run that is compared with."""
     orders: list[Row]
     assets: list[Row]
-    """Both have `change` in words and `is_worse`, and list the gravest first."""
+    """Both have `is_worse` and `news`, a list of phrases; the gravest row and phrase come first."""
     order_count: int
     asset_count: int
     cost_before: float
@@ -45,8 +45,8 @@ def changes_since(published: Published, earlier: Row, most: int) -> Changes | No
     orders, assets = _orders(plans, published.as_of), _assets(lives, earlier["as_of"], published.as_of)
     return Changes(
         earlier,
-        [row | {"change": _order_change(row)} for row in _records(orders.head(most))],
-        [row | {"change": _asset_change(row, published.as_of)} for row in _records(assets.head(most))],
+        [row | {"news": _order_change(row)} for row in _records(orders.head(most))],
+        [row | {"news": _asset_change(row, published.as_of)} for row in _records(assets.head(most))],
         len(orders),
         len(assets),
         old_plan["order_cost"].sum(),
@@ -54,9 +54,6 @@ def changes_since(published: Published, earlier: Row, most: int) -> Changes | No
 
 
 def _paired(now: pd.DataFrame, before: pd.DataFrame, key: list[str]) -> pd.DataFrame:
-    if now.empty and before.empty:
-        # pandas cannot merge on two columns of Arrow text that both hold nothing.
-        return now.join(before.drop(columns=key), rsuffix="_before")
     return now.merge(before, how="outer", on=key, suffixes=("", "_before"))
 
 
@@ -86,22 +83,17 @@ def _orders(plans: pd.DataFrame, as_of: date) -> pd.DataFrame:
     return plans[is_changed].sort_values(["is_worse", "cost_change"], ascending=False, kind="stable")
 
 
-def _order_change(row: Row) -> str:
+def _order_change(row: Row) -> list[str]:
     now, before = row["order_quantity"], row["order_quantity_before"]
     news = ["now overdue"] * row["is_worse"]
     if now != before:
-        news.append(
-            f"order {exact(now)}, was {exact(before)}"
-            if now and before
-            else f"new order of {exact(now)}"
-            if now
-            else f"no order, was {exact(before)}"
-        )
+        order = f"order {exact(now)}" if now else "no order"
+        news.append(f"{order}, was {exact(before) if before else 'none'}")
     if row["has_moved"]:
         news.append(f"due {row['order_by'].date()}, was {row['order_by_before'].date()}")
     if row["is_overdue_before"] and not row["is_overdue"]:
         news.append("no longer overdue")
-    return "; ".join(news)
+    return news
 
 
 def _assets(lives: pd.DataFrame, then: date, now: date) -> pd.DataFrame:
@@ -120,9 +112,9 @@ def _assets(lives: pd.DataFrame, then: date, now: date) -> pd.DataFrame:
     return lives[is_changed].sort_values(["is_worse", "days"], ascending=[False, True], kind="stable")
 
 
-def _asset_change(row: Row, as_of: date) -> str:
+def _asset_change(row: Row, as_of: date) -> list[str]:
     if row["status"] is None:
-        return "no longer in the records"
+        return ["no longer in the records"]
     day, day_before = days_after(as_of, row["days"]), days_after(as_of, row["days_before"])
     news = ["now overdue"] * (row["is_worse"] and row["status"] != "past_limit")
     if row["status_before"] is None:
@@ -131,4 +123,4 @@ def _asset_change(row: Row, as_of: date) -> str:
         news.append(f"{words(row['status'])}, was {words(row['status_before'])}")
     if row["has_moved"]:
         news.append((f"act by {day}" if day else "no date") + (f", was {day_before}" if day_before else ""))
-    return "; ".join(news)
+    return news

@@ -21,6 +21,7 @@ class Published:
 
     tables: TableSource
     settings: MethodSettings
+    _sizes: dict[str, int] = field(default_factory=dict)
 
     @cached_property
     def run(self) -> Row:
@@ -33,6 +34,12 @@ class Published:
     @cached_property
     def scores(self) -> list[Row]:
         return self.tables.records("backtest_scores", order_by=["question", "-is_recommended", "method"])
+
+    def has_rows(self, table: str) -> bool:
+        """Quicker to ask than a table is to search, and on most sites several are empty."""
+        if table not in self._sizes:
+            self._sizes[table] = self.tables.count(table)
+        return self._sizes[table] > 0
 
     def known(self, table: str) -> Where:
         """Leaves out the input rows that are dated after the as-of date, which the run did not see."""
@@ -56,7 +63,7 @@ class Dossier:
             wanted = {**self._where(table), **where}
             return self.published.tables.records(table, where=wanted, order_by=order_by, limit=limit, per=self.key)
 
-        return self._grouped((table, order_by, limit, *where.items()), read)[subject]
+        return self._grouped(table, (order_by, limit, *where.items()), read)[subject]
 
     def row(self, table: str, subject: Any) -> Row | None:
         return next(iter(self.rows(table, subject)), None)
@@ -66,7 +73,7 @@ class Dossier:
             measures: dict[str, Measure] = {"rows": ("count", self.key[0])}
             return self.published.tables.totals(table, measures, self.key, {**self._where(table), **where})
 
-        return sum(row["rows"] for row in self._grouped(("count", table, *where.items()), read)[subject])
+        return sum(row["rows"] for row in self._grouped(table, ("count", *where.items()), read)[subject])
 
     def files(self, dataset: str, subject: Any) -> list[Row]:
         """A row per file that the subject's records came from."""
@@ -82,11 +89,13 @@ class Dossier:
             rows = self.published.tables.totals(dataset, measures, [*self.key, "file", "load_id"], self._where(dataset))
             return ({"dataset": dataset, "first_on": None, "last_on": None} | row for row in rows)
 
-        return self._grouped(("files", dataset), read)[subject]
+        return self._grouped(dataset, "files", read)[subject]
 
     def values(self, dataset: str, subject: Any, column: str) -> pd.Series:
         """One column of a dated dataset, by date; for records that may be too many to handle row by row."""
         dated_by = DATASETS[dataset].dated_by or ""
+        if not self.published.has_rows(dataset):
+            return pd.Series(dtype=float)
         if (dataset, column) not in self._read:
             rows = self.published.tables.rows(dataset, [*self.key, dated_by, column], self._where(dataset), [dated_by])
             places = rows.groupby(list(self.key)).indices
@@ -99,10 +108,10 @@ class Dossier:
         wanted = {name: list(dict.fromkeys(values)) for name, values in zip(self.key, columns, strict=True)}
         return {**wanted, **self.published.known(table)}
 
-    def _grouped(self, name: Hashable, read: Callable[[], Iterable[Row]]) -> dict[Any, list[Row]]:
-        if name not in self._read:
-            self._read[name] = groups = defaultdict(list)
-            subject_of = itemgetter(*self.key)
-            for row in read():
+    def _grouped(self, table: str, name: Hashable, read: Callable[[], Iterable[Row]]) -> dict[Any, list[Row]]:
+        if (table, name) not in self._read:
+            groups, subject_of = defaultdict(list), itemgetter(*self.key)
+            for row in read() if self.published.has_rows(table) else ():
                 groups[subject_of(row)].append(row)
-        return self._read[name]
+            self._read[table, name] = groups
+        return self._read[table, name]

@@ -45,13 +45,15 @@ def budget(plan: Plan) -> Section | None:
     if allowed is None:
         lead = "No budget is set, so each part gets its service level. The curve shows what any other sum would buy."
         return Section("budget", "Budget", "Budget", lead, charts) if charts else None
-    for title, column, order, total in (
-        ("Not funded, or only in part", "unfunded_quantity", "-expected_shortage", plan.unfunded_count),
-        ("Funded", "order_cost", "-order_cost", plan.ordered["priced"]),
+    for title, wanted, order in (
+        ("Not funded, or only in part", {"unfunded_quantity": Compared(">", 0)}, "-expected_shortage"),
+        ("Funded in full", {"unfunded_quantity": 0, "order_cost": Compared(">", 0)}, "-order_cost"),
     ):
-        rows = tables.records("order_plan", (), {column: Compared(">", 0)}, [order, "part_id"], plan.most // 2)
-        total = total if len(rows) == plan.most // 2 else len(rows)
-        panels.append(Panel(title, listing(_FUNDING_FIELDS, rows, total, "orders.xlsx and the table order_plan")))
+        rows = tables.records("order_plan", (), wanted, [order, "part_id"], plan.most // 2)
+        shown = listing(
+            _FUNDING_FIELDS, rows, tables.count("order_plan", wanted), "orders.xlsx and the table order_plan"
+        )
+        panels.append(Panel(title, shown))
     lead = f"The plan spends {money(cost)} of a budget of {money(allowed)}. "
     lead += (
         f"Not fully funded: {counted(plan.unfunded_count, 'part')}." if plan.unfunded_count else "Every need is funded."

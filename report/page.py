@@ -22,7 +22,7 @@ from .trust import Trust
 from .wording import clipped, counted, listed
 
 MOST_BYTES = 10_000_000
-SIZES = ((500, 24), (100, 6), (20, 1))
+SIZES = ((300, 24), (100, 6), (20, 1))
 """Rows of a main list and subjects charted. The first is tried first; only very long names call for another."""
 
 _FOLDER = Path(__file__).parent

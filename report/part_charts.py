@@ -36,12 +36,17 @@ def _demand(parts: Dossier, plan: Row) -> list[Chart]:
         return float(np.interp(np.floor(stock + 1e-9), quantity, chance, left=0))
 
     # Demand is whole pieces, so the curve is a staircase; a long one is drawn through its published points.
-    end = max(quantity[-1], after, 2)
+    likely = next((pieces for pieces, share in zip(quantity, chance, strict=True) if share >= 0.99), quantity[-1])
+    end = max(likely, np.ceil(1.1 * after), 2)
     is_short = end <= 60
-    x = list(range(int(end) + 2)) if is_short else sorted({0, max(quantity[0] - 1, 0), *quantity, end})
+    x = (
+        list(range(int(end) + 2))
+        if is_short
+        else sorted({0, max(quantity[0] - 1, 0), end, *(q for q in quantity if q < end)})
+    )
     level = plan["service_level"]
     marks = [
-        Mark("steps" if is_short else "line", plan["method"], x, [*map(enough, x)]),
+        Mark("steps" if is_short else "line", f"Forecast ({plan['method']})", x, [*map(enough, x)]),
         Mark("level", f"Service level {percent(level)}", y=[level], colour="grey"),
         *(
             Mark(shape, f"{name}: {percent(enough(stock))}", [max(stock, 0)], [enough(stock)], colour)

@@ -150,8 +150,8 @@ class Plan:
         if not count:
             return Card(title, "", "No change", detail)
         lines = _some_of_each(
-            [Line(row["part_id"], row["change"]) for row in changes.orders[:CARD_LINES]],
-            [Line(f"{row['asset_id']}, {row['parameter']}", row["change"]) for row in changes.assets[:CARD_LINES]],
+            [Line(row["part_id"], row["news"][0]) for row in changes.orders[:CARD_LINES]],
+            [Line(f"{row['asset_id']}, {row['parameter']}", row["news"][0]) for row in changes.assets[:CARD_LINES]],
         )
         return Card(title, "changes", counted(count, "change"), detail, lines, more=count - len(lines))
 
@@ -163,7 +163,22 @@ class Plan:
         )
         shown = listing(_ORDER_FIELDS, self._orders, self.part_count, "orders.xlsx and the table order_plan")
         lead = lead if self.part_count else "No record names a part, so there is nothing to order."
-        return Section("orders", "Orders", "Order plan", lead, panels=[Panel("", shown, is_main=True)])
+        return Section(
+            "orders", "Orders", "Order plan", lead, panels=[Panel("", shown, is_main=True), self._overloaded()]
+        )
+
+    def _overloaded(self) -> Panel:
+        tables, wanted = self.published.tables, {"is_current": True, "is_overloaded": True}
+        pools = tables.totals(
+            "pool_options", {"crews": ("max", "crews"), "needed": ("max", "crews_needed")}, ["pool_id"], wanted
+        )
+        fields = (
+            Field("Pool", "pool_id", "pool"),
+            Field("Crews", "crews", "number"),
+            Field("Needs at least", "needed", "number"),
+        )
+        shown = listing(fields, pools[: self.most], len(pools), "the table pool_options")
+        return Panel("Repair pools that need crews, not spares", shown)
 
     def assets(self) -> Section | None:
         if not self.series_count:
@@ -198,7 +213,7 @@ class Plan:
         changes = self._changes
         if changes is None or not changes.order_count + changes.asset_count:
             return None
-        change = Field("Change", "change", "text", lambda row: row["is_worse"])
+        change = Field("Change", lambda row: "; ".join(row["news"]), "text", lambda row: row["is_worse"])
         panels = [
             Panel(
                 "Orders", listing((PART, change), changes.orders, changes.order_count, "the table order_plan_history")

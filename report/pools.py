@@ -44,6 +44,8 @@ def pool_answer(options: Sequence[Row]) -> str:
     best, present = _best_and_present(options)
     if best["spares"] is None or present is None:
         return best["note"] or ""
+    if best["is_overloaded"]:
+        return f"Availability is {percent(present['availability'])} with today's {_option(present)}. {best['note']}"
     cost = f" at a cost of {money(best['total_cost'])}" if best["total_cost"] is not None else ""
     today = "as today" if present is best else f"today: {_option(present)}, {percent(present['availability'])}"
     text = f"Keep {_option(best)}, for {percent(best['availability'])} availability{cost} ({today})."
@@ -63,7 +65,8 @@ def pool_charts(options: Sequence[Row]) -> list[Chart]:
             rows = [row for row in options if row["method"] == best["method"] and row["crews"] == crews]
             marks.append(curve(f"With {counted(crews, 'crew')}", rows, "spares", column, colour))
         marks.append(Mark("rings", f"Today: {_option(present)}", [present["spares"]], [present[column]], "ink"))
-        marks.append(Mark("diamonds", f"Advised: {_option(best)}", [best["spares"]], [best[column]], "green"))
+        if not best["is_overloaded"]:
+            marks.append(Mark("diamonds", f"Advised: {_option(best)}", [best["spares"]], [best[column]], "green"))
         values = [value for mark in marks for value in mark.y if value is not None]
         if column == "availability":
             charts.append(Chart(title, marks, "Spares", "Availability", "whole", "share"))

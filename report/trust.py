@@ -32,6 +32,8 @@ class Trust:
     def _datasets(self) -> list[Row]:
         rows = []
         for name, table in DATASETS.items():
+            if not self.published.has_rows(name):
+                continue
             measures: dict[str, Measure] = {"rows": ("count", "file")}
             if table.dated_by:
                 measures |= {"first_on": ("min", table.dated_by), "last_on": ("max", table.dated_by)}
@@ -72,7 +74,7 @@ class Trust:
             return [Line(f"Bounds: {why}", tone="warn")]
         cases = sum(score["cases"] for score in used)
         held = sum(score["cases"] * score["held_rate"] for score in used) / cases
-        text = f"Bounds held in {percent(held)} of {counted(cases, 'past case')}"
+        text = f"The plan's bounds held in {percent(held)} of {counted(cases, 'past case')}"
         if cases < _FEW_CASES:
             return [Line(f"{text}, too few to be sure", tone="warn")]
         return [Line(f"{text}; none clearly broke its promise", tone="good")]
@@ -132,7 +134,7 @@ class Trust:
         fields = (
             Field("Question", "question", "code"),
             Field("Method", "method"),
-            Field("In the plan", lambda row: row["is_recommended"] or None, "flag"),
+            Field("Used", lambda row: row["is_recommended"] or None, "flag"),
             Field("Cases", "cases", "number"),
             Field("Promised", "promised_rate", "percent"),
             Field("Held", "held_rate", "percent", lambda row: row["is_broken"]),

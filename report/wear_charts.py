@@ -15,7 +15,7 @@ from .dossier import Dossier
 from .wording import counted, days_after, exact, percent, words
 
 _LOG_SHAPES = ("trend_exponential", "trend_log_parabola")
-_LEAST_REACH_DAYS = 3 * 365
+_LEAST_REACH_DAYS = 5 * 365
 
 
 @dataclass(frozen=True)
@@ -84,11 +84,11 @@ def _published(evidence: _Evidence, fits: Sequence[Row], estimates: Sequence[Row
         if fit["is_preferred"] or (fit["scenario"] not in shown and fit["method"] in ("trend_line", "cost_line")):
             shown[fit["scenario"]] = fit
     lives = {(life["scenario"], life["method"]): life for life in evidence.lives}
-    marks, captions, life = [], [], evidence.lives[0]
+    marks, life = [], evidence.lives[0]
     for (scenario, fit), colour in zip(shown.items(), PALETTE, strict=False):
         life = lives[scenario, fit["method"]]
         band = evidence.band(life)
-        crossings, far = _crossings(evidence, life, "", "", colour)
+        crossings, _ = _crossings(evidence, life, "", "", colour)
         ends = [row["period_end"] for row in band[-1:]] + [mark.x[0] for mark in crossings]
         shape = words(fit["method"].split("_", 1)[1])
         name = shape.capitalize() if len(shown) == 1 else f"{scenario} ({shape})"
@@ -100,7 +100,6 @@ def _published(evidence: _Evidence, fits: Sequence[Row], estimates: Sequence[Row
         if points and scenario != MEASURED:
             values = pd.Series([row["value"] for row in points], pd.to_datetime([row["measured_on"] for row in points]))
             marks.append(dated("squares", "", by_period(values, 1, "mean"), colour))
-        captions += [far] if scenario == MEASURED else []
     if not marks:
         return []
     is_cost, history = life["parameter"] == COST_PARAMETER, evidence.history
@@ -115,15 +114,15 @@ def _published(evidence: _Evidence, fits: Sequence[Row], estimates: Sequence[Row
     marks = [
         mark if mark.shape in ("diamonds", "rings") else replace(mark, x=[x - shift for x in mark.x]) for mark in marks
     ]
-    captions.insert(0, "◆ ends the guaranteed life, ○ the expected one.")
+    captions = ["◆ ends the guaranteed life, ○ the expected one."] * any("◆" in mark.name for mark in marks)
     if len(shown) > 1:
-        captions.insert(1, "■ is an experts' estimate.")
+        captions.append("Squares are the experts' estimates.")
     if len(shown) > len(PALETTE):
         captions.append(f"Not drawn: {counted(len(shown) - len(PALETTE), 'more scenario')}.")
     title = "Economic life" if is_cost else life["parameter"]
     title += ": published trend" + " and experts' scenarios" * (len(shown) > 1)
     y_title = "Cost per quarter" if is_cost else life["parameter"]
-    return [Chart(title, marks, "", y_title, "date", "near_data", " ".join(filter(None, captions)))]
+    return [Chart(title, marks, "", y_title, "date", "near_data", " ".join(captions))]
 
 
 def _band(rows: Sequence[Row], life: Row, colour: str) -> list[Mark]:
@@ -155,7 +154,7 @@ def _crossings(evidence: _Evidence, life: Row, guaranteed: str, expected: str, c
         if day is None or life["limit_value"] is None:
             continue
         if day > evidence.reach(life):
-            far.append(f"The {which} life ends beyond the chart, on {day}.")
+            far.insert(0, f"{which} life ends on {day}")
         else:
             marks.append(Mark(shape, label and f"{label}{day}", [day], [life["limit_value"]], colour))
-    return marks, " ".join(far)
+    return marks, f"Beyond the chart: the {' and the '.join(far)}." if far else ""

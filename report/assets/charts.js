@@ -63,7 +63,14 @@
         ? { xref: "paper", x0: 0, x1: 1, y0: mark.y[0], y1: mark.y[0] }
         : { yref: "paper", y0: 0, y1: 1, x0: mark.x[0], x1: mark.x[0] };
     const dash = mark.shape === "level" ? "6px,4px" : "2px,3px";
-    return { type: "line", layer: "below", line: { color: colourOf(mark.colour), width: 1.5, dash }, ...place };
+    return { type: "line", layer: "between", line: { color: colourOf(mark.colour), width: 1.5, dash }, ...place };
+  }
+
+  // Left to itself, the axis of a single day would count milliseconds.
+  function aroundLoneDay(days) {
+    if (new Set(days).size !== 1) return {};
+    const include = [-45, 45].map((apart) => new Date(Date.parse(days[0]) + apart * 86400e3));
+    return { autorangeoptions: { include: include.map((day) => day.toISOString().slice(0, 10)) } };
   }
 
   function axis({ title, scale }, values) {
@@ -73,8 +80,8 @@
       log: { type: "log", dtick: greatest > 300 * Math.min(...values) ? 1 : "D2", tickformat: "~s", minorloglabels: "complete" },
       from_zero: { rangemode: "tozero" },
       whole: { rangemode: "tozero", ...(greatest <= 6 ? { dtick: 1 } : {}) },
-      date: { type: "date", hoverformat: "%Y-%m-%d", nticks: 6, tickangle: 0 },
-      share: { tickformat: ".4~%" },
+      date: { type: "date", hoverformat: "%Y-%m-%d", tickangle: 0, ...aroundLoneDay(scale === "date" ? values : []) },
+      share: { tickformat: ".4~%", autorangeoptions: { clipmin: 0 } },
       full_share: { range: [0, 1.04], tickformat: ".0%", dtick: 0.25 },
       names: { type: "category", autorange: "reversed" },
     };
@@ -109,9 +116,9 @@
     return [from - 0.08 * span, to + 0.08 * span];
   }
 
-  function draw(plot, width = plot.clientWidth) {
-    if (Number(plot.dataset.width) === width) return;
-    plot.dataset.width = width;
+  function draw(plot, width = plot.clientWidth, height = plot.clientHeight) {
+    if (plot.dataset.size === `${width} ${height}`) return;
+    plot.dataset.size = `${width} ${height}`;
     const chart = charts[plot.dataset.chart];
     const rules = chart.marks.filter((mark) => !(mark.shape in LOOKS));
     const traces = chart.marks.filter((mark) => mark.shape in LOOKS).map(trace);
@@ -119,7 +126,7 @@
     const isAcross = chart.y.scale === "names";
     const layout = {
       width,
-      height: plot.clientHeight,
+      height,
       margin: { l: 44, r: 14, t: 8, b: 26 },
       font: { family: theme.fontFamily, size: 11, color: colourOf("muted") },
       xaxis: { ...axis(chart.x, traces.flatMap((one) => one.x)), showgrid: isAcross, showline: true },
@@ -133,6 +140,7 @@
       plot_bgcolor: "rgba(0,0,0,0)",
     };
     if (chart.y.scale === "near_data") layout.yaxis.range = rangeNearData(chart.marks);
+    if (chart.x.scale === "date") layout.xaxis.nticks = Math.floor(width / 80);
     const anchors = hasPoints ? rules.map((mark) => anchor(mark, traces)) : [];
     Plotly.react(plot, [...traces, ...anchors], layout, { displayModeBar: false });
   }
@@ -150,11 +158,14 @@
   plots.forEach((plot) => watcher.observe(plot));
   addEventListener("resize", redraw);
 
-  // Paper is laid out after this event, so the widths are those that report.css gives a printed chart.
+  // Paper is laid out after this event, so the sizes are those that report.css gives a printed chart.
   addEventListener("beforeprint", () => {
     isPrinting = true;
-    const widthOf = (name) => parseInt(theme.getPropertyValue(name));
-    for (const plot of plots) draw(plot, widthOf(plot.closest("article") ? "--printed-half" : "--printed-whole"));
+    const printed = (name) => parseInt(theme.getPropertyValue(`--printed-${name}`));
+    for (const plot of plots) {
+      if (plot.closest("article")) draw(plot, printed("half"), printed("height"));
+      else draw(plot, printed("whole"));
+    }
   });
   addEventListener("afterprint", () => {
     isPrinting = false;

@@ -55,6 +55,8 @@
       const button = element("button", { type: "button", textContent: header.textContent });
       button.addEventListener("click", () => sortBy(column));
       header.replaceChildren(button);
+      // On a phone a row is stacked, and each cell shows its own header.
+      for (const row of original) row.cells[column].dataset.label = button.textContent;
     });
     filter.addEventListener("input", refresh);
     unfold.addEventListener("click", () => {

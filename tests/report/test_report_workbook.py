@@ -1,0 +1,67 @@
+"""The workbook, read back by another library and as the XML that Excel gets."""
+
+import re
+import zipfile
+from datetime import date
+
+import pytest
+from python_calamine import CalamineWorkbook
+
+from wearcast.report import workbook
+from wearcast.warehouse.reader import open_publication
+
+
+def sheets(path):
+    book = CalamineWorkbook.from_path(path)
+    cells = {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+    return {name: [dict(zip(rows[0], row, strict=True)) for row in rows[1:]] for name, rows in cells.items()}
+
+
+def path_of(site):
+    return site.root / "published" / "orders.xlsx"
+
+
+def test_it_holds_every_order_and_action_as_dates_and_numbers(railway):
+    book, plan = sheets(path_of(railway)), railway.rows("order_plan").set_index("part_id")
+    assert sorted(row["Part"] for row in book["Orders"]) == sorted(plan.index)
+    for row in book["Orders"]:
+        order = plan.loc[row["Part"]]
+        assert (row["Order"], row["Why"]) == (order["order_quantity"], order["reason"])
+        assert row["Cost"] == pytest.approx(order["order_cost"])
+        assert row["Order by"] == (order["order_by"].date() if row["Order"] else "")
+        assert row["Overdue"] == ("yes" if order["is_overdue"] else "")
+    act_by = sorted(day.date() for day in railway.rows("asset_actions")["act_by"])
+    assert sorted(row["Act by"] for row in book["Asset actions"]) == act_by
+    assert (book["About"][0]["Site"], book["About"][0]["As of"]) == ("railway", date(2015, 12, 31))
+
+
+def test_names_stay_text_and_headers_stay_in_view(hostile, names):
+    book = sheets(path_of(hostile))
+    assert {row["Part"] for row in book["Orders"]} == {row["Description"] for row in book["Orders"]} == set(names)
+    assert {row["Asset"] for row in book["Asset actions"]} == set(names)
+    with zipfile.ZipFile(path_of(hostile)) as parts:
+        for number in (1, 2):
+            xml = parts.read(f"xl/worksheets/sheet{number}.xml").decode()
+            assert "<f>" not in xml and "hyperlink" not in xml
+            assert re.search('<pane [^>]*ySplit="1"[^>]*state="frozen"', xml) and "<autoFilter" in xml
+            assert float(re.search('<col min="1" [^>]*width="([^"]*)"', xml)[1]) >= max(map(len, names))
+
+
+def test_an_unknown_price_leaves_the_cost_empty(hostile, names):
+    (row,) = (row for row in sheets(path_of(hostile))["Orders"] if row["Part"] == names[-1])
+    assert row["Order"] > 0 and row["Cost"] == ""
+
+
+def test_rows_past_the_limit_go_on_in_another_sheet(railway, tmp_path, monkeypatch):
+    monkeypatch.setattr(workbook, "SHEET_ROWS", 3)
+    with open_publication(railway.site.warehouse) as tables:
+        workbook.write_workbook(tables, "railway", tmp_path / "a.xlsx")
+    book = sheets(tmp_path / "a.xlsx")
+    assert book["Orders"] + book["Orders 2"] + book["Orders 3"] == sheets(path_of(railway))["Orders"]
+    assert "Asset actions 2" not in book
+
+
+def test_an_empty_site_has_the_headers(scratch):
+    scratch.run()
+    rows = CalamineWorkbook.from_path(path_of(scratch)).get_sheet_by_name("Orders").to_python()
+    assert len(rows) == 1 and rows[0][:3] == ["Part", "Description", "Order"]
