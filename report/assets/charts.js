@@ -63,7 +63,7 @@
         ? { xref: "paper", x0: 0, x1: 1, y0: mark.y[0], y1: mark.y[0] }
         : { yref: "paper", y0: 0, y1: 1, x0: mark.x[0], x1: mark.x[0] };
     const dash = mark.shape === "level" ? "6px,4px" : "2px,3px";
-    return { type: "line", layer: "between", line: { color: colourOf(mark.colour), width: 1.5, dash }, ...place };
+    return { type: "line", line: { color: colourOf(mark.colour), width: 1.5, dash }, ...place };
   }
 
   // Left to itself, the axis of a single day would count milliseconds.
