@@ -2,8 +2,9 @@
 
 A step between readings is  d_i = μ c_i + w_i + e_i - e_(i-1).  The clock c_i is the step's days times the law's
 relative rate over it, so μ is the mean rate of a whole life. The scatter of wear w_i accumulates and has variance
-σ² (1 - q) c_i / mean c; the reading error e_i does not, and has variance σ² q / 2. The steps' covariance is then
-tridiagonal, and one pass over them gives the generalised least-squares fit.
+σ² (1 - q) v_i / mean v, where v_i is the step's days times the relative rate squared. The reading error e_i does not
+accumulate, and has variance σ² q / 2. The steps' covariance is then tridiagonal, and one pass over them gives the
+generalised least-squares fit.
 """
 
 from collections.abc import Iterator
@@ -85,10 +86,16 @@ class Evidence:
     squares: Floats
     log_determinant: Floats
     step_clock: Floats
+    step_scatter: Floats
+    """The mean of v."""
     error_at_rest: Floats
     """The last reading's error is expected to be `error_at_rest` - μ `error_per_rate`."""
     error_per_rate: Floats
     error_variance: Floats
+
+    def noise_scale(self, step_days: Floats) -> Floats:
+        """This life's σ² per unit of that of a step of `step_days` at the mean rate of a whole life."""
+        return READING_SHARES + (1 - READING_SHARES) * self.step_scatter / step_days[:, None, None]
 
     def with_noise(self, variance: Floats, freedom: Floats | float) -> tuple[Floats, Floats, Floats]:
         """Joins a scaled inverse chi-squared prior of σ².
@@ -117,7 +124,8 @@ def weigh(tracks: Tracks, laws: Ints, target: Floats, reach: Floats) -> Evidence
     )
     step_days = np.diff(tracks.day, axis=0)
     clock = step_days.astype(np.float32)[:, None, :] / slowness
-    step_clock = _total(clock) / tracks.steps.astype(np.float32)
+    scatter = clock / slowness
+    step_clock, step_scatter = (_total(rows) / tracks.steps.astype(np.float32) for rows in (clock, scatter))
 
     # Single precision halves the time, and is enough once both wear and clock are near one.
     unit = least_noise(tracks, reach)
@@ -125,8 +133,9 @@ def weigh(tracks: Tracks, laws: Ints, target: Floats, reach: Floats) -> Evidence
     reading = READING_SHARES.astype(np.float32)[:, None, None] / 2
     shape = (len(READING_SHARES), *step_clock.shape)
     carried, wear, time, wear_squares, products, time_squares, log_determinant = np.zeros((7, *shape), np.float32)
-    for step, is_real, ticks in zip(steps, (step_days > 0).astype(np.float32), clock / step_clock, strict=True):
-        variance = (1 - 2 * reading) * ticks + reading * (2 - carried)
+    real = (step_days > 0).astype(np.float32)
+    for step, is_real, ticks, share in zip(steps, real, clock / step_clock, scatter / step_scatter, strict=True):
+        variance = (1 - 2 * reading) * share + reading * (2 - carried)
         log_determinant += is_real * np.log(variance)
         precision = is_real / variance
         wear, time = step + carried * wear, ticks + carried * time
@@ -143,6 +152,7 @@ def weigh(tracks: Tracks, laws: Ints, target: Floats, reach: Floats) -> Evidence
         np.maximum(wear_squares - rate * products, 0) * unit**2,
         log_determinant,
         np.broadcast_to(step_clock, shape),
+        np.broadcast_to(step_scatter, shape),
         carried * wear * unit,
         carried * time * step_clock,
         reading * (1 - carried),

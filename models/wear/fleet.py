@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from ..days import Floats
-from .evidence import MODEL_WEIGHTS, least_noise, own_way, tracks_in_blocks, weigh
+from .evidence import MODEL_WEIGHTS, MOST_READINGS, least_noise, own_way, tracks_in_blocks, weigh
 from .groups import Flags, Groups, Ints
 from .laws import LAW_DISTANCES
 from .mixture import mixture_weights
@@ -102,7 +102,9 @@ def _learn(lives: Lives, fleets: Groups) -> tuple[NDArray, ...]:
     reach = fleets.median(np.where(own_reach >= fleets.spread(fleets.median(own_reach)), own_reach, np.nan))
 
     rate, rate_error, variance, log_likelihood = (np.empty((len(lives), *MODEL_WEIGHTS.shape)) for _ in range(4))
-    step_days, freedom = np.empty(len(lives)), np.empty((len(lives), 1, 1))
+    freedom = np.empty((len(lives), 1, 1))
+    gaps = np.minimum(lives.groups.sizes, MOST_READINGS) - 1
+    step_days = fleets.median((lives.last_day - lives.day[lives.groups.first]) / gaps)
     for chosen, tracks in tracks_in_blocks(lives, lives.sign, np.arange(len(lives)), block=128):
         target, way = own_way(tracks, limit[chosen])
         evidence = weigh(tracks, np.arange(len(MODEL_WEIGHTS)), target, np.maximum(way, reach[fleets.owner[chosen]]))
@@ -110,7 +112,7 @@ def _learn(lives: Lives, fleets: Groups) -> tuple[NDArray, ...]:
         variance[chosen], freedom[chosen], log_likelihood[chosen] = evidence.with_noise(noise, 1.0)
         log_likelihood[chosen] += np.log(evidence.step_clock)
         rate[chosen], rate_error[chosen] = evidence.rate, np.sqrt(variance[chosen] * evidence.rate_variance)
-        step_days[chosen] = tracks.step_days
+        variance[chosen] /= evidence.noise_scale(step_days[fleets.owner[chosen]])
 
     likelihood = np.exp(log_likelihood - log_likelihood.max(axis=(1, 2), keepdims=True))
     weights = mixture_weights(fleets, likelihood, MODEL_WEIGHTS, _PRIOR_LIVES)
@@ -119,7 +121,7 @@ def _learn(lives: Lives, fleets: Groups) -> tuple[NDArray, ...]:
     mix = fleets.spread(weights) * likelihood[kept] + 1e-300
     mix /= mix.sum(axis=2, keepdims=True)
     rates = _rate_spread(fleets, (mix * rate[kept]).sum(axis=2), (mix * rate_error[kept]).sum(axis=2))
-    return reach, fleets.median(step_days), laws, weights, *_noise(fleets, variance[kept], freedom), *rates
+    return reach, step_days, laws, weights, *_noise(fleets, variance[kept], freedom), *rates
 
 
 def _likeliest(weights: Floats) -> tuple[Ints, Floats]:

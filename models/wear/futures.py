@@ -32,12 +32,11 @@ class Futures:
     def days_to_limit(self) -> NDArray:
         """To the end of the way; infinite in a draw that never gets there."""
         draws, left = self._draws, 1 - self._life
-        slowness_ahead = np.where(draws.way < 0.999, left / (1 - draws.way), self._slowness)
         return self._first_passage(
             left,
             left + (draws.way - self._last_way) * self._slowness,
             draws.rate,
-            draws.diffusion * np.sqrt(self._slowness * slowness_ahead),
+            draws.diffusion,
             draws.reading_noise * life_share.slope(draws.law, np.ones(1, _FLOAT)),
             side=1,
         )
@@ -45,7 +44,7 @@ class Futures:
     def days_back_to(self, level: Floats) -> NDArray:
         """To a limit on the other side, at the present rate."""
         draws, limit = self._draws, self._way_of(level)
-        rate, diffusion = -draws.rate / self._slowness, draws.diffusion / self._slowness
+        rate, diffusion = -draws.rate / self._slowness, draws.diffusion / self._slowness**2
         return self._first_passage(draws.way - limit, self._last_way - limit, rate, diffusion, draws.reading_noise, -1)
 
     def _first_passage(
@@ -79,7 +78,7 @@ class Futures:
         """What is read `days` after the last reading, less the target; sorted along the draws."""
         draws, ahead = self._draws, days.astype(_FLOAT)[:, None]
         life = self._life[of] + draws.rate[of] * ahead
-        life += self._for_wear * np.sqrt(draws.diffusion[of] * self._slowness[of] * ahead)
+        life += self._for_wear * np.sqrt(draws.diffusion[of] * ahead)
         way = way_share(draws.law[of], life) + self._for_reading * draws.reading_noise[of]
         return np.sort((way - 1) * draws.reach[of], axis=1)
 

@@ -68,7 +68,7 @@ class Draws:
     rate: NDArray
     """Shares of a whole life per day."""
     diffusion: NDArray
-    """The variance of wear per day at a relative rate of one."""
+    """The variance of the share of life used, per day."""
     reading_noise: NDArray
     fleet_share: Floats
     """One per life: the weight of the account that it is like its fleet."""
@@ -95,8 +95,9 @@ def draw(tracks: Tracks, limit: Floats, fleets: Fleets | None, fleet: Ints, coun
     if fleets is None:
         return _sample(tracks, target, [_on_its_own(tracks, target, reach, noise, 0.0)], count)
 
-    interval = (tracks.step_days / fleets.step_days[fleet])[:, None, None]
-    fleet_noise = fleets.noise_variance[fleet] * (READING_SHARES + (1 - READING_SHARES) * interval)
+    fleet_reach = np.maximum(reach, fleets.reach[fleet])
+    evidence = weigh(tracks, fleets.laws[fleet], target, fleet_reach)
+    fleet_noise = fleets.noise_variance[fleet] * evidence.noise_scale(fleets.step_days[fleet])
     shows_noise = (tracks.steps > 2) & (tracks.mean_step > 0)
     noise = np.where(shows_noise[:, None, None], noise, fleet_noise[:, :1])
     fleet_wear = np.exp(fleets.log_rate[fleet, 0]) * tracks.span_days
@@ -104,8 +105,6 @@ def draw(tracks: Tracks, limit: Floats, fleets: Fleets | None, fleet: Ints, coun
     odds = np.maximum(0.5 / fleets.lives[fleet], 0.02)
     own = _on_its_own(tracks, target, reach, noise, np.log(odds * tracks.steps / plausible_wear)[:, None, None])
 
-    reach = np.maximum(reach, fleets.reach[fleet])
-    evidence = weigh(tracks, fleets.laws[fleet], target, reach)
     variance, freedom, log_likelihood = evidence.with_noise(fleet_noise, fleets.noise_freedom[fleet])
     spread = fleets.log_rate_spread[fleet][:, :, None, None]
     rate_mean = np.exp(fleets.log_rate[fleet][:, :, None, None] + spread * _RATE_NODES)
@@ -113,7 +112,7 @@ def draw(tracks: Tracks, limit: Floats, fleets: Fleets | None, fleet: Ints, coun
     gap_variance = rate_variance + (variance * evidence.rate_variance)[..., None]
     log_weight = (log_likelihood + np.log(fleets.model_weights[fleet]))[..., None] + np.log(_RATE_WEIGHTS)
     log_weight -= (np.log(2 * np.pi * gap_variance) + (evidence.rate[..., None] - rate_mean) ** 2 / gap_variance) / 2
-    alike = _Account(evidence, fleets.laws[fleet], reach, variance, freedom, log_weight, rate_mean, rate_variance)
+    alike = _Account(evidence, fleets.laws[fleet], fleet_reach, variance, freedom, log_weight, rate_mean, rate_variance)
     return _sample(tracks, target, [own, alike], count)
 
 
@@ -205,5 +204,5 @@ def _pick(account: _Account, tracks: Tracks, life: Ints, law: Ints, mix: Ints, c
         of(evidence.error_per_rate),
         np.sqrt(of(evidence.error_variance)),
         np.sqrt(READING_SHARES[mix] / 2),
-        (1 - READING_SHARES[mix]) / of(evidence.step_clock),
+        (1 - READING_SHARES[mix]) / of(evidence.step_scatter),
     ]
