@@ -61,7 +61,7 @@ def unreachable(client: SyncPrefectClient, error: BaseException) -> RunError:
             "For a server of yours, set PREFECT_API_AUTH_STRING or PREFECT_API_KEY in the environment."
         )
     cause = str(error).partition("\n")[0] or type(error).__name__
-    return RunError(f"Prefect at {client.api_url} cannot be reached: {cause}")
+    return RunError(f"Prefect at {client.api_url} cannot be reached ({cause}).")
 
 
 class Deployments:

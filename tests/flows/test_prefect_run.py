@@ -79,5 +79,5 @@ def test_a_childs_log_is_bounded(tmp_path, monkeypatch):
     wait_for(lambda: not child.is_alive)
     assert child.ending().startswith("exit status 0")
     child.stop(0)
-    assert "child.log.1" in os.listdir(tmp_path)
+    assert (tmp_path / "child.log.1").exists()
     assert sum(path.stat().st_size for path in tmp_path.iterdir()) < 2000
