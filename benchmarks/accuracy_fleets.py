@@ -147,7 +147,7 @@ def fleet_cases(kind: Kind, seed: int = 0) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 def score(shutdowns: pd.DataFrame, cases: pd.DataFrame) -> dict[str, float]:
     frames = site_frames(TODAY, shutdowns=shutdowns.drop(columns="due"))
-    tables = renewal.REPLAYED.run(frames, context(TODAY))
+    tables = renewal.FORECASTER.run(frames, context(TODAY))
     ours = tables["demand_forecasts"].set_index("part_id")["required_quantity"]
     units = tables["unit_lives"].merge(shutdowns, on=["part_id", "asset_id", "started_on"])
     return {

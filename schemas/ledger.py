@@ -45,7 +45,7 @@ LOADS = Table(
             "status",
             "text",
             "Only the rows of a `loaded` file count. A `superseded` one was read again under other settings.",
-            choices=("loaded", "duplicate", "refused", "retracted", "superseded"),
+            choices=("loaded", "duplicate", "refused", "skipped", "retracted", "superseded"),
         ),
         Column("rows_loaded", "integer", "Rows stored."),
         Column("rows_rejected", "integer", "Rows set aside."),

@@ -70,7 +70,7 @@ def needing_a_read(db: Connection, versions: Sequence[FileVersion]) -> list[File
         """
         with last_version as (from loads qualify precedence = max(precedence) over (partition by file))
         select file, any_value(content_digest), arg_max(rules_digest, load_id), arg_max(settings_digest, load_id),
-               bool_or(status = 'refused'), bool_or(status in ('loaded', 'refused'))
+               bool_or(status = 'refused'), bool_or(status in ('loaded', 'refused', 'skipped'))
         from last_version group by file
         """
     ).fetchall()
@@ -109,7 +109,8 @@ def store_file(db: Connection, run_id: int, at: datetime, version: FileVersion, 
         superseded = _supersede(db, precedence, readings) if is_reread else []
         for load_id, reading in enumerate(readings, first_id):
             original = _original(db, version, reading) if last is None else None
-            status = "refused" if reading.refusal else "duplicate" if original else "loaded"
+            status = "duplicate" if original else "loaded" if reading.dataset else "skipped"
+            status = "refused" if reading.refusal else status
             note = reading.refusal or (f"A copy of {original}." if original else " ".join(reading.notes))
             is_loaded = status == "loaded"
             insert(
@@ -139,7 +140,7 @@ def _supersede(db: Connection, precedence: int, readings: Sequence[Reading]) -> 
     """Retire the earlier reading of a file. What was loaded stays if the new settings cannot read it."""
     unreadable = {reading.sheet for reading in readings if reading.refusal}
     earlier = db.execute(
-        "select load_id, sheet, status from loads where precedence = ? and status in ('loaded', 'refused')",
+        "select load_id, sheet, status from loads where precedence = ? and status in ('loaded', 'refused', 'skipped')",
         [precedence],
     ).fetchall()
     retired = [load_id for load_id, sheet, status in earlier if status == "refused" or not unreadable & {sheet, None}]

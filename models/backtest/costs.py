@@ -29,9 +29,10 @@ def _cases(rows: pd.DataFrame, frames: Frames, context: Context) -> pd.DataFrame
         replayed_on=quarters["period_end"], usual=size.cumsum() / (size.cumcount() + 1)
     )
     rows = rows[(rows["periods_ahead"] <= QUARTERS_AHEAD) & rows["upper_value"].notna() & (rows["status"] != "stale")]
-    rows = rows.merge(quarters, on=["asset_id", "period_end"]).merge(
-        usual[usual["usual"] > 0], on=["asset_id", "replayed_on"]
-    )
+    if rows.empty:
+        return rows
+    rows = rows.merge(usual, on=["asset_id", "replayed_on"]).merge(quarters, on=["asset_id", "period_end"])
+    rows = rows[rows["usual"] > 0]
     promised = (1 + context.settings.planning.confidence) / 2
     return rows[["method", "replayed_on"]].assign(
         subject=rows["asset_id"],

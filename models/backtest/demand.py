@@ -66,6 +66,8 @@ def _question(
         # With no unit in service and nothing required, nothing was promised.
         is_idle = (rows["units_in_service"] == 0) & (rows["required_quantity"] == 0)
         rows = rows[is_over & rows["required_quantity"].notna() & ~is_idle]
+        if rows.empty:
+            return rows
         day, horizon, required = day_numbers(rows["replayed_on"]), rows["horizon_days"], rows["required_quantity"]
         before = _totals_by(history.events, rows["part_id"], day)
         by_the_end = _totals_by(history.events, rows["part_id"], day + horizon.to_numpy())

@@ -49,6 +49,8 @@ def _dates(frames: Frames, context: Context) -> list[pd.Timestamp]:
 def _cases(rows: pd.DataFrame, frames: Frames, context: Context) -> pd.DataFrame:
     rows = rows[(rows["scenario"] == MEASURED) & (rows["status"] == "ok") & rows["guaranteed_days"].notna()]
     rows = rows.drop_duplicates([*_SERIES, "method", "last_measured_on"])
+    if rows.empty:
+        return rows
     lives = wear_outcomes(frames, context).reset_index(names="cluster")
     lives = lives.assign(day=day_numbers(lives["life_started_on"]), last_day=day_numbers(lives["last_measured_on"]))
     rows = pd.merge_asof(

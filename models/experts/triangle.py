@@ -4,11 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...schemas.triangle import is_triangle, triangle_of
+from ...schemas.triangle import is_triangle
 from ..days import Floats
 from .reliability import ratio
-
-__all__ = ["Triangles", "triangle_of"]
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from ...schemas.triangle import triangle_of
 from ..days import YEAR_DAYS, Floats
 from ..experts.demand import unit_days
-from ..experts.triangle import triangle_of
 from .groups import Flags
 from .records import FIRST_DAY, Lives, Records
 

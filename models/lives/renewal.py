@@ -6,7 +6,7 @@ units fail independently, that a replacement is as good as new and put in at onc
 planned within the horizon.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -85,12 +85,6 @@ def forecast(frames: Frames, context: Context, _learned: Any = None) -> dict[str
         "replacement_ages": ages.assign(method=METHOD),
         "survival_curves": survival_curves(records, study.laws).assign(method=METHOD),
     }
-
-
-def forecast_promises(frames: Frames, context: Context, _learned: Any = None) -> dict[str, pd.DataFrame]:
-    """Only what a replay can score; the same figures as `forecast` gives."""
-    study = _Study.of(frames, context)
-    return {**_demand(study), "unit_lives": _unit_lives(study, context)}
 
 
 def _demand(study: _Study) -> dict[str, pd.DataFrame]:
@@ -208,4 +202,3 @@ def _unit_lives(study: _Study, context: Context) -> pd.DataFrame:
 FORECASTER = Forecaster(
     METHOD, "part_id", ("shutdowns", "parts", "expert_lives"), "demand_forecasts", (METHOD,), forecast
 )
-REPLAYED = replace(FORECASTER, forecast=forecast_promises)

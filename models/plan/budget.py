@@ -16,6 +16,7 @@ import pandas as pd
 
 from ..days import Floats
 from .budget_shortage import DemandCurves
+from .packs import in_packs
 
 HIGHEST_LEVEL = 0.995
 """Spare money raises no part above this chance of no shortage, unless its own service level is higher."""
@@ -32,8 +33,7 @@ class _Supply:
 
     def rounded_up(self, pieces: Floats) -> Floats:
         """The smallest allowed orders that hold these pieces; shape (parts, any)."""
-        pack = self.pack[:, None]
-        return np.where(pieces > 1e-9, np.maximum(np.ceil(pieces / pack - 1e-9) * pack, self.least_order[:, None]), 0)
+        return in_packs(pieces, self.least_order[:, None], self.pack[:, None])
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def share_budget(
     """
     demand = DemandCurves.of(parts["part_id"], curves)
     pack = _column(parts, "pack_size", 1.0)
-    least_order = np.ceil(_column(parts, "min_order", 0.0) / pack - 1e-9).clip(min=1) * pack
+    least_order = in_packs(pack, _column(parts, "min_order", 0.0), pack)
     supply = _Supply(_column(parts, "unit_price", 0.0), pack, least_order)
     position, needed = _column(parts, "position", 0.0), _column(parts, "needed_quantity", 0.0)
     issue_size = _column(parts, "issue_size", 1.0)

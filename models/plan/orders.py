@@ -9,12 +9,11 @@ from ..terms import part_terms
 from .actions import safe_lead_days
 from .budget import share_budget
 from .needs import KINDS
+from .packs import SLACK, in_packs
 from .reasons import reasons
 
 _FORECAST = ["method", "status", "note", "expected_quantity", "required_quantity", "issue_size", "events"]
 _NO_RECORDS = "There are no failure records, consumption, expert life, limit or pool to forecast this part from."
-_SLACK = 1e-9
-"""Keeps a sum such as 0.1 + 0.2 from being rounded up to one pack more."""
 
 
 def order_plan(
@@ -26,7 +25,8 @@ def order_plan(
     fixed = plan[[f"{kind}_quantity" for kind in KINDS]].sum(axis=1)
     plan["stock"] = plan["on_hand"].fillna(0.0) + plan["on_order"].fillna(0.0)
     plan["required_quantity"] = plan["forecast_quantity"] + fixed
-    plan["needed_quantity"] = in_packs(plan["required_quantity"] - plan["stock"], plan["min_order"], plan["pack_size"])
+    short = (plan["required_quantity"] - plan["stock"]).to_numpy()
+    plan["needed_quantity"] = in_packs(short, plan["min_order"].to_numpy(), plan["pack_size"].to_numpy())
 
     shared = plan[["needed_quantity", "unit_price", "pack_size", "min_order", "criticality", "issue_size"]].assign(
         position=plan["stock"] - fixed, overdue_quantity=(plan["overdue_quantity"] - plan["stock"]).clip(lower=0)
@@ -35,6 +35,13 @@ def order_plan(
     is_chosen = curves["method"] == plan["method"].reindex(part_ids).array.take(part)
     funded, curve = share_budget(shared.reset_index(), curves[is_chosen], planning.budget, planning.service_floor)
     plan = plan.join(funded[["order_quantity", "shortage_probability", "expected_shortage"]].set_axis(plan.index))
+    # Without a distribution the risk of a forecast, or of a part with no records, is unknown rather than nil.
+    is_unmeasured = ~plan.index.isin(part_ids[np.unique(part[is_chosen])]) & (
+        plan["has_forecast"] | (plan["status"] != "ok")
+    )
+    plan.loc[is_unmeasured & (plan["shortage_probability"] == 0), ["shortage_probability", "expected_shortage"]] = (
+        np.nan
+    )
 
     is_wanted = (plan["needed_quantity"] > 0) | (plan["order_quantity"] > 0)
     due_days = np.minimum(_due_days(plan, needs, planning.confidence), planning.order_period_days)
@@ -48,13 +55,6 @@ def order_plan(
     return plan.sort_values(
         ["order_by", "order_cost", "part_id"], ascending=[True, False, True], ignore_index=True
     ), curve
-
-
-def in_packs(quantity: pd.Series, min_order: pd.Series, pack_size: pd.Series) -> pd.Series:
-    """The least order that covers the quantity; none when it is not positive."""
-    pack_size = pack_size.fillna(1.0)
-    packs = np.ceil(quantity.clip(lower=min_order.fillna(0.0)) / pack_size - _SLACK)
-    return (pack_size * packs).round(9).where(quantity > _SLACK, 0.0)
 
 
 def _gathered(inputs: Frames, forecasts: pd.DataFrame, needs: pd.DataFrame, context: Context) -> pd.DataFrame:
@@ -72,6 +72,9 @@ def _gathered(inputs: Frames, forecasts: pd.DataFrame, needs: pd.DataFrame, cont
     pool_price = pools.groupby("part_id")["spare_price"].max().reindex(plan.index)
     source = pd.Series("none", plan.index).mask(plan.index.isin(pools["part_id"]), "repair_pool")
     source = source.mask(plan.index.isin(wear_parts), "asset_limits")
+    # A part that was never issued and is not expected to be is answered by its limits or its pool, if it has any.
+    is_idle = (plan["method"] == "intermittent") & (plan["events"] == 0) & (plan["forecast_quantity"] == 0)
+    plan.loc[is_idle & (source != "none"), ["method", "status", "note", "forecast_quantity"]] = np.nan
     is_unknown = plan["method"].isna() & (source == "none")
     return plan.assign(
         **{f"{kind}_quantity": by_part(needs[needs["kind"] == kind]) for kind in KINDS},
@@ -100,7 +103,7 @@ def _due_days(plan: pd.DataFrame, needs: pd.DataFrame, confidence: float) -> Flo
     left = plan["stock"].to_numpy()[part] - taken
     runs_low = np.maximum(_lasts_days(plan.iloc[part], np.maximum(left, 0)) - lead_days[part], 0)
     due = np.full(len(plan), np.inf)
-    np.minimum.at(due, part, np.where(left < -_SLACK, taken_by, np.maximum(taken_by, runs_low)))
+    np.minimum.at(due, part, np.where(left < -SLACK, taken_by, np.maximum(taken_by, runs_low)))
     return np.floor(due)
 
 

@@ -76,7 +76,10 @@ def _budget(row: Any) -> list[str]:
         return []
     if row.unfunded_quantity > 0:
         funded = _amount(row.order_quantity) if row.order_quantity else "none"
-        return [f"the budget funds {funded}, leaving a {row.shortage_probability:.0%} chance of a shortage"]
+        risk = (
+            f", leaving a {row.shortage_probability:.0%} chance of a shortage" if row.shortage_probability >= 0 else ""
+        )
+        return [f"the budget funds {funded}{risk}"]
     return [f"the budget buys {_amount(row.order_quantity)}, as the extra removes more shortage here than elsewhere"]
 
 

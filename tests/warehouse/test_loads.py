@@ -132,3 +132,11 @@ def test_names_that_look_alike_are_pointed_out_across_datasets(scratch):
     (pair,) = scratch.rows("similar_names").to_dict("records")
     assert {pair["name"], pair["similar_to"]} == {"Pump-A", "Рump-a"}
     assert len(scratch.rows("order_plan")) == 2
+
+
+def test_a_skipped_file_is_recorded_and_loads_once_the_rule_goes(scratch):
+    scratch.settings('[[files]]\npattern = "parts/a.csv"\nskip = true\n').drop("parts/a.csv", "part_id,on_hand\na,1\n")
+    assert scratch.run().tally.files_loaded == 0
+    assert list(scratch.rows("loads")["status"]) == ["skipped"]
+    scratch.settings("").run()
+    assert stock(scratch) == {"a": 1}

@@ -37,7 +37,7 @@ def test_the_quantity_and_the_guaranteed_life_hold_on_made_up_fleets():
         "started_on": ago((life - stop)[has_started]),
         "stopped_on": ago(-stop[has_started]),
     }
-    found = renewal.REPLAYED.run(site_frames(TODAY, shutdowns=shutdowns), context(TODAY))
+    found = renewal.FORECASTER.run(site_frames(TODAY, shutdowns=shutdowns), context(TODAY))
     actual, left = ((stop > 0) & (stop <= 365)).sum(axis=(1, 2)), stop[has_started & (stop > 0)]
     assert 0.94 <= (actual <= found["demand_forecasts"].required_quantity).mean() <= 0.99
     assert (left > found["unit_lives"].guaranteed_days).mean() == pytest.approx(0.95, abs=0.02)

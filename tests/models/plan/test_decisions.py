@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from inputs import context, site_frames
 
 from wearcast.models.plan.decisions import RESULTS_READ, decide
-from wearcast.models.plan.orders import in_packs
+from wearcast.models.plan.packs import in_packs
 from wearcast.schemas.catalog import RESULTS
 from wearcast.schemas.frames import conform
 
@@ -56,7 +56,7 @@ def test_requirement_less_stock_in_whole_packs():
 
 @given(st.integers(-5, 200), st.integers(0, 50), st.integers(1, 25), st.sampled_from([1, 0.1]))
 def test_an_order_is_the_least_that_keeps_to_minimum_and_pack(short, least, pack, unit):
-    (found,) = in_packs(*(pd.Series([number * unit]) for number in (short, least, pack)))
+    (found,) = in_packs(*(np.array([number * unit]) for number in (short, least, pack)))
     expected = math.ceil(max(short, least) / pack) * pack if short > 0 else 0
     assert found == pytest.approx(expected * unit)
 
@@ -73,6 +73,13 @@ def test_a_part_without_records_gets_a_status_and_no_date():
     row = order({}, parts="part_id\np\n")
     assert (row["status"], row["order_quantity"]) == ("too_few_data", 0)
     assert pd.isna(row["order_by"])
+    assert np.isnan(row["shortage_probability"])
+
+
+def test_a_wear_part_that_was_never_issued_is_answered_by_its_assets():
+    never_issued = demand("rail", "intermittent", 0, events=0) | {"status": "too_few_data"}
+    row = order({"demand_forecasts": [never_issued], "residual_life": [life("a", 100)]}, limits=RAIL)
+    assert (row["method"], row["status"], row["order_quantity"]) == ("asset_limits", "ok", 8)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,15 @@
+"""What a supplier will sell: whole packs, and at least the minimum order."""
+
+import numpy as np
+
+from ..days import Floats
+
+SLACK = 1e-9
+"""Keeps a sum such as 0.1 + 0.2 from being rounded up to one pack more."""
+
+
+def in_packs(pieces: Floats, min_order: Floats, pack_size: Floats) -> Floats:
+    """The least order that covers the pieces; none when they are not positive. An empty term sets no rule."""
+    pack_size = np.where(np.isnan(pack_size), 1.0, pack_size)
+    packs = np.ceil(np.fmax(pieces, min_order) / pack_size - SLACK)
+    return np.where(pieces > SLACK, (pack_size * packs).round(9), 0.0)
