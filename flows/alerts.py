@@ -147,5 +147,5 @@ def _listed(names: list[str]) -> str:
 
 def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
     """Rows as JSON values."""
-    dates = {name: frame[name].dt.strftime("%Y-%m-%d") for name in frame.select_dtypes("datetime")}
+    dates = {str(name): frame[name].dt.strftime("%Y-%m-%d") for name in frame.select_dtypes("datetime")}
     return json.loads(frame.assign(**dates).convert_dtypes().to_json(orient="records"))
