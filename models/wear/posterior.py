@@ -42,7 +42,7 @@ class _Doubt:
         return z * (self.always + self.per_way_left * left) + np.maximum(z, 0) * upward
 
 
-_OWN_DOUBT, _FLEET_DOUBT = _Doubt(0.05, 0.15, 0.5), _Doubt(0.03, 0.08, 0.05)
+_OWN_DOUBT, _FLEET_DOUBT = _Doubt(0.05, 0.15, 0.65), _Doubt(0.03, 0.08, 0.05)
 
 
 def draw_count(confidence: float) -> int:
