@@ -19,6 +19,8 @@ class Site:
     @classmethod
     def open(cls, folder: Path | str) -> Self:
         root = Path(folder).resolve()
+        if "?" in str(root):
+            raise UsageError(f"DuckDB cannot keep a database under {root}, as the path has a '?'. Rename the folder.")
         if not (root / SETTINGS_FILE).is_file():
             raise UsageError(
                 f"{folder} is not a site: it has no {SETTINGS_FILE}. Make one with: wearcast init {folder}"

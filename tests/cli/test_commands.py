@@ -46,6 +46,7 @@ def test_wrong_usage_and_settings_exit_with_2(tmp_path, scratch):
         (("run", tmp_path / "nowhere"), "wearcast init"),
         (("run", scratch.root), "budgett"),
         (("run", scratch.root, "--as-of", "31.12.2025"), "--as-of"),
+        (("run", tmp_path / "what?"), "Rename the folder"),
         (("init", tmp_path / "new", "--example", "mine"), "oilfield or railway"),
     ]:
         done = wearcast(*arguments)

@@ -26,13 +26,15 @@ class Scratch:
     def __init__(self, folder, example=None):
         self.root = make_site(folder, example).root
         self._clock = 1_700_000_000
+        if example is None:
+            self.settings("")
 
     @property
     def site(self):
         return Site.open(self.root)
 
     def settings(self, text):
-        (self.root / "wearcast.toml").write_text(text, encoding="utf-8")
+        (self.root / "wearcast.toml").write_text(f"[schedule]\nsettle_seconds = 0\n{text}", encoding="utf-8")
         return self
 
     def drop(self, name, content):
