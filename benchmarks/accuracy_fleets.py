@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from wearcast.models.days import Floats
 from wearcast.models.lives import probability_sum, renewal
 from wearcast.models.lives.weibull import fit_weibull
+from wearcast.schemas.arrays import Floats
 
 from .frames import context, site_frames
 

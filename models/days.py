@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from ..schemas.arrays import Floats
 
 YEAR_DAYS = 365.25
 MONTH_DAYS = YEAR_DAYS / 12

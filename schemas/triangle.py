@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from .arrays import Floats
 
 LEAST_CV = 1 / 8**0.5
 MOST_CV = 1 / 2**0.5

@@ -41,7 +41,7 @@ def to_frame(rows: pa.Table, table: Table) -> pd.DataFrame:
 
 def write_parquet(frame: pd.DataFrame, table: Table, path: Path) -> None:
     text = [column.name for column in table.columns if column.kind == "text"]
-    pq.write_table(to_arrow(frame, table), path, use_dictionary=text, write_statistics=False)
+    pq.write_table(to_arrow(frame, table), path, use_dictionary=text, write_statistics=False)  # pyright: ignore[reportArgumentType]
     flush(path)
 
 

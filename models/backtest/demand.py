@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..days import Floats, day_number, day_numbers
+from ...schemas.arrays import Floats
+from ..days import day_number, day_numbers
 from ..forecaster import Context, Frames
 from ..terms import part_terms
 from .question import Question, month_ends

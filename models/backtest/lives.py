@@ -8,8 +8,9 @@ before then, short of its limit, hands its weight to those watched longer, as in
 import numpy as np
 import pandas as pd
 
+from ...schemas.arrays import Floats
 from ...schemas.inputs import MEASURED
-from ..days import Floats, dates_of, day_number, day_numbers
+from ..days import dates_of, day_number, day_numbers
 from ..forecaster import Context, Frames
 from ..wear.outcomes import wear_outcomes
 from .question import Question, month_ends

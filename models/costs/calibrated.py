@@ -10,9 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ..days import Floats
+from ...schemas.arrays import Flags, Floats, Ints
 from ..forecaster import Context, Forecaster, Frames
-from ..wear.groups import Flags, Ints
 from ..wear.regression import t_quantile
 from ..wear.verdicts import periods_ahead
 from .fleet import CostFleet, learn_cost_fleet

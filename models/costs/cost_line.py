@@ -13,10 +13,9 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ..days import Floats
+from ...schemas.arrays import Floats, Ints
 from ..forecaster import Context, Forecaster, Frames
 from ..wear.fit_rows import fit_rows
-from ..wear.groups import Ints
 from ..wear.normality import normality_columns
 from ..wear.periods import QUARTER
 from ..wear.regression import Regression, regress, t_quantile

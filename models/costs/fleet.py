@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ..days import Floats
+from ...schemas.arrays import Floats
 from ..wear.groups import Groups
 from ..wear.mixture import mixture_weights
 from .levels import MODEL_WEIGHTS, SURE_QUARTERS, cost_roots, fit_levels

@@ -11,8 +11,8 @@ from itertools import product
 
 import numpy as np
 
-from ..days import Floats
-from ..wear.groups import Groups, Ints
+from ...schemas.arrays import Floats, Ints
+from ..wear.groups import Groups
 
 MOST_QUARTERS = 60
 SURE_QUARTERS = 6

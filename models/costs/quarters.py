@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ...schemas.arrays import Floats, Ints
 from ...schemas.inputs import COST_PARAMETER
-from ..days import Floats, dates_of, day_number, day_numbers
-from ..wear.groups import Groups, Ints
+from ..days import dates_of, day_number, day_numbers
+from ..wear.groups import Groups
 from ..wear.periods import QUARTER
 
 

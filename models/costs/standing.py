@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ...schemas.arrays import Flags, Floats, Ints
 from ...schemas.inputs import MEASURED
-from ..days import Floats, dates_of, day_number
+from ..days import dates_of, day_number
 from ..forecaster import Context
-from ..wear.groups import Flags, Ints
 from ..wear.limits import limit_values
 from ..wear.periods import QUARTER
 from ..wear.verdicts import Verdicts, band_rows, is_stale, no_remarks

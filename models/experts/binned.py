@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import stdtrit
 
-from ..days import Floats
+from ...schemas.arrays import Floats
 from .reliability import ratio
 
 Integers = NDArray[np.int64]

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import fft
 from scipy.special import ndtr
 
-from ..days import Floats
+from ...schemas.arrays import Floats
 from .triangle import Triangles
 
 _CELLS = 256

@@ -5,7 +5,7 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
-from ..days import Floats
+from ...schemas.arrays import Floats
 
 
 class Lives(Protocol):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
-from ..days import Floats
+from ...schemas.arrays import Floats
 from .triangle import Triangles
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...schemas.arrays import Floats
 from ...schemas.triangle import is_triangle
-from ..days import Floats
 from .reliability import ratio
 
 

@@ -7,7 +7,7 @@ Small quantities are summed term by term. Larger ones use a power of the count t
 import numpy as np
 from scipy import special
 
-from ..days import Floats
+from ...schemas.arrays import Floats
 from .laws import FACTOR_WEIGHTS
 
 _SUMMED = 96

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..days import Floats
+from ...schemas.arrays import Floats
 from .groups import Groups, batches
 from .laws import Laws
 from .records import Records
@@ -32,9 +32,9 @@ def survival_curves(records: Records, laws: Laws) -> pd.DataFrame:
     age, factor = ages.T.ravel(), points.spread(records.units_per_day)
     return pd.DataFrame(
         {
-            "part_id": records.part_ids.take(points.index),
+            "part_id": records.part_ids.take(points.owner),
             "age": age * factor,
-            "unit": records.unit.array.take(points.index),
+            "unit": records.unit.array.take(points.owner),
             "survival": survival.T.ravel(),
             "hazard": np.maximum(hazard.T.ravel(), 0) / factor,
             "observed_survival": np.where(age <= points.spread(oldest), kaplan_meier(records, points, age), np.nan),
@@ -47,11 +47,11 @@ def kaplan_meier(records: Records, points: Groups, age: Floats) -> Floats:
     """The product-limit survival at each point. A run is at risk after its entry age, up to and at its last age."""
     parts = records.parts
     failures = records.lives(in_days=True).failures
-    part = failures.groups.index
+    part = failures.groups.owner
     at_risk = parts.count_up_to(records.entry, part, failures.age, strictly=True) - parts.count_up_to(
         records.age, part, failures.age, strictly=True
     )
     logs = failures.groups.running_sum(np.log(np.maximum(1 - failures.weight / at_risk, 1e-300)))
-    passed = failures.groups.count_up_to(failures.age, points.index, age)
-    survival = np.exp(np.r_[0, logs][np.where(passed > 0, failures.groups.starts[points.index] + passed, 0)])
+    passed = failures.groups.count_up_to(failures.age, points.owner, age)
+    survival = np.exp(np.r_[0, logs][np.where(passed > 0, failures.groups.first[points.owner] + passed, 0)])
     return np.where(survival < 1e-200, 0, survival)

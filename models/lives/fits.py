@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from ...schemas.arrays import Floats
 from ...schemas.planning import PlanningSettings
-from ..days import Floats
 from .groups import batches
 from .likelihood import Likelihood
 from .notes import notes

@@ -2,40 +2,23 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..days import Floats
-
-Ints = NDArray[np.int64]
-Flags = NDArray[np.bool_]
+from ...schemas.arrays import Flags, Floats, Ints
+from ..layout import Layout
 
 
 @dataclass(frozen=True)
-class Groups:
+class Groups(Layout):
     """How many rows each group has; a group may have none."""
-
-    sizes: Ints
 
     @classmethod
     def of(cls, group: Ints, count: int) -> Self:
         """From each row's group number, in rising order."""
         return cls(np.bincount(group, minlength=count))
-
-    def __len__(self) -> int:
-        return len(self.sizes)
-
-    @cached_property
-    def starts(self) -> Ints:
-        return np.cumsum(self.sizes) - self.sizes
-
-    @cached_property
-    def index(self) -> Ints:
-        """Each row's group number."""
-        return self.spread(np.arange(len(self)))
 
     def spread(self, values: NDArray[Any]) -> NDArray[Any]:
         """Each group's value on each of its rows."""
@@ -52,34 +35,29 @@ class Groups:
 
     def running_sum(self, values: Floats) -> Floats:
         """The sum up to and including each row, by doubling, so that no rounding passes between groups."""
-        total, place = values.astype(float), np.arange(len(values)) - self.spread(self.starts)
+        total, place = values.astype(float), self.place
         for power in range(int(self.sizes.max(initial=0)).bit_length()):
             reach = 1 << power
             total[reach:] += np.where(place[reach:] >= reach, total[:-reach], 0.0)
         return total
 
-    def take(self, chosen: Ints) -> tuple["Groups", Ints]:
-        """The chosen groups, and the numbers of their rows."""
-        taken = Groups(self.sizes[chosen])
-        return taken, np.arange(taken.sizes.sum()) + taken.spread(self.starts[chosen] - taken.starts)
-
     def where(self, keep: Flags) -> "Groups":
         """The same groups with only some of their rows."""
-        return Groups.of(self.index[keep], len(self))
+        return Groups.of(self.owner[keep], len(self))
 
     def count_up_to(self, values: Floats, group: Ints, limits: Floats, *, strictly: bool = False) -> Ints:
         """How many of the given group's `values` are at most, or strictly below, each limit."""
         # Complex numbers sort by their real part first, which searches all groups at once.
-        keys = np.sort(self.index + 1j * values)
-        return np.searchsorted(keys, group + 1j * limits, side="left" if strictly else "right") - self.starts[group]
+        keys = np.sort(self.owner + 1j * values)
+        return np.searchsorted(keys, group + 1j * limits, side="left" if strictly else "right") - self.first[group]
 
     def _reduce(self, operation: np.ufunc, values: NDArray[Any], empty: float) -> Floats:
         values, is_filled = np.asarray(values, dtype=float), self.sizes > 0
         if len(self) and is_filled.all():
-            return operation.reduceat(values, self.starts, axis=-1)
+            return operation.reduceat(values, self.first, axis=-1)
         reduced = np.full((*values.shape[:-1], len(self)), empty)
         if is_filled.any():
-            reduced[..., is_filled] = operation.reduceat(values, self.starts[is_filled], axis=-1)
+            reduced[..., is_filled] = operation.reduceat(values, self.first[is_filled], axis=-1)
         return reduced
 
 

@@ -16,8 +16,8 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from ..days import YEAR_DAYS, Floats
-from .groups import Ints
+from ...schemas.arrays import Floats, Ints
+from ..days import YEAR_DAYS
 
 PLAIN, LEVELLING, MIXED = slice(0, 7), slice(7, 13), slice(13, 20)
 CURVES = MIXED.stop

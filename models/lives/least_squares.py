@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ..days import Floats
-from .groups import Flags, Groups, Ints
+from ...schemas.arrays import Flags, Floats, Ints
+from .groups import Groups
 
 _MOST_STEPS = 200
 _NO_AGE = -1e4
@@ -128,7 +128,7 @@ def _best_jump(groups: Groups, x: Floats, share: Floats) -> tuple[Floats, Floats
     """
     rows = np.arange(len(x))
     is_first = np.ones(len(x), dtype=bool)
-    is_first[1:] = (x[1:] != x[:-1]) | (groups.index[1:] != groups.index[:-1])
+    is_first[1:] = (x[1:] != x[:-1]) | (groups.owner[1:] != groups.owner[:-1])
     first = np.maximum.accumulate(np.where(is_first, rows, 0))
     below = (groups.running_sum(share**2) - share**2)[first]
     above = groups.spread(groups.sum((1 - share) ** 2)) - groups.running_sum((1 - share) ** 2)

@@ -11,8 +11,7 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from ..days import Floats
-from .groups import Ints
+from ...schemas.arrays import Floats, Ints
 from .records import Ages, Lives
 
 _LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
@@ -107,8 +106,8 @@ class Likelihood:
 
 def _without(exposure: Ages, failures: Ages) -> Ages:
     weight = exposure.weight.copy()
-    part = failures.groups.index
-    weight[exposure.groups.starts[part] + exposure.groups.count_up_to(exposure.age, part, failures.age) - 1] -= (
+    part = failures.groups.owner
+    weight[exposure.groups.first[part] + exposure.groups.count_up_to(exposure.age, part, failures.age) - 1] -= (
         failures.weight
     )
     keep = weight != 0

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from .groups import Flags
+from ...schemas.arrays import Flags
 
 Sentence = str | Callable[[int], str]
 """A fixed sentence, or one made for the row of that number."""

@@ -12,7 +12,7 @@ from dataclasses import astuple, dataclass, replace
 import numpy as np
 from scipy import special
 
-from ..days import Floats
+from ...schemas.arrays import Floats
 from .groups import batches
 from .laws import Laws
 from .records import Ages, Lives

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from ...schemas.arrays import Flags, Floats
 from ...schemas.triangle import triangle_of
-from ..days import YEAR_DAYS, Floats
+from ..days import YEAR_DAYS
 from ..experts.demand import unit_days
-from .groups import Flags
 from .records import FIRST_DAY, Lives, Records
 
 _EXPERT_SHARES = (np.arange(8) + 0.5) / 8
@@ -59,7 +59,7 @@ def informed_lives(records: Records, expert_lives: pd.DataFrame, expert_weight_l
     added = quantiles.size + len(assumed)
     lives = Lives.of(
         len(parts),
-        np.r_[parts.index, np.repeat(judged, len(share)), assumed],
+        np.r_[parts.owner, np.repeat(judged, len(share)), assumed],
         np.r_[age, quantiles.ravel(), np.full(len(assumed), YEAR_DAYS)],
         np.r_[records.failed, np.arange(added) < quantiles.size],
         np.r_[entry, np.zeros(added)],

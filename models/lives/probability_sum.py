@@ -43,9 +43,9 @@ def forecast(frames: Frames, context: Context, _learned: Any = None) -> dict[str
 
     units, age = parts.where(in_service), (day - started)[in_service]
     failures, survivors = parts.where(failed), parts.where(survives)
-    lost = failures.count_up_to((stopped - started)[failed], units.index, age)
+    lost = failures.count_up_to((stopped - started)[failed], units.owner, age)
     kept = units.spread(survivors.sizes) - survivors.count_up_to(
-        (day - started)[survives], units.index, age, strictly=True
+        (day - started)[survives], units.owner, age, strictly=True
     )
     point_estimate = lost / (lost + kept)
     curves = fit_curves(settings.probability_sum_distribution, units, age, point_estimate)
@@ -97,8 +97,8 @@ def forecast(frames: Frames, context: Context, _learned: Any = None) -> dict[str
         projected_age_days=per_period * period,
         failure_probability=probability,
         method=METHOD,
-        status=status.array.take(units.index),
-        note=note.mask(is_fitted).array.take(units.index),
+        status=status.array.take(units.owner),
+        note=note.mask(is_fitted).array.take(units.owner),
     )
     fits = pd.DataFrame({"part_id": part_ids, "distribution": curves.distribution, "unit": "days"}).assign(
         **curves.parameters(), failures=failures.sizes, runs=parts.sizes, is_selected=False, method=METHOD, status="ok"

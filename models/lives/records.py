@@ -6,8 +6,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from ..days import Floats, day_number, day_numbers
-from .groups import Flags, Groups, Ints, merged
+from ...schemas.arrays import Flags, Floats, Ints
+from ..days import day_number, day_numbers
+from .groups import Groups, merged
 
 FIRST_DAY = 0.5
 """The life, in days, of a run that stops on the day it starts."""
@@ -147,5 +148,5 @@ class Records:
         """The runs in the published unit, or in days of usual work."""
         factor = self.parts.spread(np.ones(len(self.parts)) if in_days else self.units_per_day)
         return Lives.of(
-            len(self.parts), self.parts.index, self.age * factor, self.failed, self.entry * factor, np.ones(len(factor))
+            len(self.parts), self.parts.owner, self.age * factor, self.failed, self.entry * factor, np.ones(len(factor))
         )

@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..days import Floats
-from .groups import Flags, batches
+from ...schemas.arrays import Flags, Floats
+from .groups import batches
 from .likelihood import Likelihood
 
 Quantities = Callable[[Floats, Floats], Floats]

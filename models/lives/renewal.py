@@ -12,7 +12,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from ..days import Floats
+from ...schemas.arrays import Flags, Floats
 from ..demand_curve import LEVELS, curve_rows
 from ..forecaster import Context, Forecaster, Frames
 from ..positions import empty_positions
@@ -20,7 +20,7 @@ from ..terms import part_terms
 from .count_mixture import count_quantiles
 from .curves import survival_curves
 from .fits import life_fits
-from .groups import Flags, batches
+from .groups import batches
 from .laws import FACTOR_WEIGHTS, MIXED, Laws
 from .notes import counted, notes
 from .posterior import posterior
@@ -193,8 +193,8 @@ def _unit_lives(study: _Study, context: Context) -> pd.DataFrame:
             guaranteed_days=guaranteed,
             confidence=confidence,
             method=METHOD,
-            status=study.status.array.take(units.index),
-            note=note.array.take(units.index),
+            status=study.status.array.take(units.owner),
+            note=note.array.take(units.owner),
         )
     )
 

@@ -7,7 +7,7 @@ holds many lives, the lattice covers the first few, and the long-run rates 1 / Î
 
 import numpy as np
 
-from ..days import Floats
+from ...schemas.arrays import Floats
 from .groups import Groups, merged
 from .laws import Laws
 from .records import FIRST_DAY
@@ -25,13 +25,13 @@ _PLACES = np.r_[_FIRST_PLACES, (np.arange(1, _STEPS)[:, None] + _GAUSS).ravel()]
 
 def count_moments(laws: Laws, horizon_days: Floats, positions: Groups, age: Floats, pace: Floats) -> Floats:
     """Mean and variance, each (factor, curve, part). An empty position has age zero."""
-    fleets, fleet = merged(len(positions), positions.index, np.round(np.log(pace) / _PACE_CLASS))
+    fleets, fleet = merged(len(positions), positions.owner, np.round(np.log(pace) / _PACE_CLASS))
     size = np.bincount(fleet)
     classes, age_class = merged(len(size), fleet, np.floor(np.log1p(age) / _AGE_CLASS))
     units = np.bincount(age_class).astype(float)
     horizon = fleets.spread(horizon_days) * np.bincount(fleet, pace) / size
     factors = fleets.spread(laws.factors())
-    laws = laws.take(fleets.index)
+    laws = laws.take(fleets.owner)
 
     one_life = laws.days_to_wear(1.0)
     window = np.minimum(horizon, np.clip(laws.days_to_wear(7.0), 4 * one_life, 40 * one_life))
@@ -67,7 +67,7 @@ def _in_window(
     for j in range(_STEPS):
         squares[j] = 2 * np.einsum("i...,i...->...", renewals[: j + 1], renewals[j::-1]) - renewals[j]
 
-    laws, step = laws.in_single_precision().take(classes.index), classes.spread(step)
+    laws, step = laws.in_single_precision().take(classes.owner), classes.spread(step)
     so_far = laws.hazard_sum(age)
     falling, renewals = classes.spread(-factors.astype(np.float32)), renewals.astype(np.float32)
     mean, square = np.zeros_like(falling), np.zeros_like(falling)

@@ -10,7 +10,8 @@ a day for one position. That is averaged over the doubt about the life, and the 
 import numpy as np
 import pandas as pd
 
-from ..days import YEAR_DAYS, Floats
+from ...schemas.arrays import Floats
+from ..days import YEAR_DAYS
 from .groups import batches
 from .laws import FACTOR_WEIGHTS, Laws
 from .notes import counted, notes

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..days import Floats
+from ...schemas.arrays import Floats
 from .groups import Groups, merged
 from .laws import Laws, longest_days
 
@@ -16,13 +16,13 @@ def unit_outlook(
     laws: Laws, horizon_days: Floats, units: Groups, age: Floats, pace: Floats, confidence: float
 ) -> Floats:
     """Rows: each unit's chance to fail in the horizon, and its mean and guaranteed residual life in calendar days."""
-    classes, class_of = merged(len(units), units.index, age, pace)
-    sample = np.empty(len(classes.index), dtype=np.int64)
+    classes, class_of = merged(len(units), units.owner, age, pace)
+    sample = np.empty(len(classes.owner), dtype=np.int64)
     sample[class_of] = np.arange(len(age))
     outlook = np.empty((3, len(sample)))
     for start in range(0, len(sample), _BLOCK):
         block = slice(start, start + _BLOCK)
-        part, rows = classes.index[block], sample[block]
+        part, rows = classes.owner[block], sample[block]
         outlook[:, block] = _outlook(laws.take(part), horizon_days[part], age[rows], pace[rows], confidence)
     return outlook[:, class_of]
 

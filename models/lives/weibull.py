@@ -7,8 +7,8 @@ Newton's method finds its top.
 
 import numpy as np
 
-from ..days import Floats
-from .groups import Flags, Groups, Ints
+from ...schemas.arrays import Flags, Floats, Ints
+from .groups import Groups
 from .records import Ages, Lives
 
 LEAST_SHAPE, MOST_SHAPE = 1e-2, 1e5

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..days import Floats
+from ...schemas.arrays import Floats
 from .budget_shortage import DemandCurves
 from .packs import in_packs
 

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from ..days import Floats
+from ...schemas.arrays import Floats
 
 
 @dataclass(frozen=True)

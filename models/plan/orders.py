@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from ..days import Floats, dates_of, day_number
+from ...schemas.arrays import Floats
+from ..days import dates_of, day_number
 from ..forecaster import Context, Frames
 from ..terms import part_terms
 from .actions import safe_lead_days

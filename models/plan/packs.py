@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..days import Floats
+from ...schemas.arrays import Floats
 
 SLACK = 1e-9
 """Keeps a sum such as 0.1 + 0.2 from being rounded up to one pack more."""

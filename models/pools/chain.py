@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..days import Floats
+from ...schemas.arrays import Floats
 
 _LOG_NEGLIGIBLE = -70.0
 """States this much less likely than the likeliest (4e-31) need not be summed."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ..days import Floats
+from ...schemas.arrays import Floats
 
 SCORES = np.array([-8.0, -3.0, -2.0, -1.5, -1.0, -0.5, 0.0, 0.5, 1.0, 1.5, 2.0, 2.5, 3.0, 8.0])
 """Normal scores at which a law's shape is given."""

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit, logit, ndtr, ndtri
 
-from ..days import Floats
+from ...schemas.arrays import Floats
 from .demand_law import SCORES, WIDEST_SIGMA, DemandLaw
 from .own_law import DEFAULT_SHAPE
 from .replays import Replays

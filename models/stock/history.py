@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..days import Floats, day_numbers
+from ...schemas.arrays import Floats
+from ..days import day_numbers
 from ..forecaster import Context, Frames
 from ..terms import part_terms
 from .coverage import Coverage, first_day_of, issue_days, month_of

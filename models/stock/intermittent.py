@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..days import MONTH_DAYS, YEAR_DAYS, Floats
+from ...schemas.arrays import Floats
+from ..days import MONTH_DAYS, YEAR_DAYS
 from ..demand_curve import LEVELS, curve_rows
 from ..forecaster import Context, Forecaster, Frames
 from .coverage import Coverage, site_coverage

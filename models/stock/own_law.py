@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betaln
 
-from ..days import Floats
+from ...schemas.arrays import Floats
 from .demand_law import SCORES, WIDEST_SIGMA, DemandLaw
 from .usage import EVER, LATELY, RECENTLY, Usage
 

@@ -5,7 +5,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from ..days import Floats
+from ...schemas.arrays import Floats
 from .demand_law import DemandLaw
 from .history import History
 from .own_law import DEFAULT_SHAPE, SiteNorms

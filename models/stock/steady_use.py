@@ -8,7 +8,8 @@ use as steady, so neither keeps the service level for a part whose demand varies
 import numpy as np
 import pandas as pd
 
-from ..days import MONTH_DAYS, Floats, day_number
+from ...schemas.arrays import Floats
+from ..days import MONTH_DAYS, day_number
 from ..forecaster import Context, Forecaster, Frames
 from .coverage import Coverage, site_coverage
 from .history import History, history_notes, issue_columns, monthly_history, stocked_parts, verdicts

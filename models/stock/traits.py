@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..days import Floats
+from ...schemas.arrays import Floats
 from .demand_law import DemandLaw
 from .own_law import Habit, SiteNorms, habit_of, own_law
 from .usage import EVER, LATELY, Usage

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ..days import Floats
+from ...schemas.arrays import Floats
 from .history import History
 
 HALF_LIFE_MONTHS = np.array([[3.0], [12.0], [np.inf]])

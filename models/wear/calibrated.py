@@ -10,13 +10,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ...schemas.arrays import Floats, Ints
 from ...schemas.inputs import MEASURED
-from ..days import MONTH_DAYS, YEAR_DAYS, Floats
+from ..days import MONTH_DAYS, YEAR_DAYS
 from ..forecaster import Context, Forecaster, Frames
 from .evidence import Tracks, tracks_in_blocks
 from .fleet import LEAST_READINGS, Fleets, learn_fleets, teaches, wear_limit
 from .futures import Futures, chance_by, quantile, stretched
-from .groups import Ints
 from .periods import MONTH
 from .posterior import BLOCK_DRAWS, draw, draw_count
 from .replay import with_replayed_stretch

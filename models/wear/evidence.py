@@ -15,8 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from ..days import Floats
-from .groups import Ints
+from ...schemas.arrays import Floats, Ints
 from .laws import LAW_WEIGHTS, life_share
 from .series import Lives
 

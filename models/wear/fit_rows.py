@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..days import Floats, dates_of
+from ...schemas.arrays import Floats
+from ..days import dates_of
 from .normality import normality_columns
 from .regression import Regression
 from .verdicts import finite

@@ -10,9 +10,9 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import special
 
-from ..days import Floats
+from ...schemas.arrays import Flags, Floats, Ints
 from .evidence import MODEL_WEIGHTS, MOST_READINGS, least_noise, own_way, tracks_in_blocks, weigh
-from .groups import Flags, Groups, Ints
+from .groups import Groups
 from .laws import LAW_DISTANCES
 from .mixture import mixture_weights
 from .series import Lives

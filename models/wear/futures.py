@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from ..days import Floats
-from .groups import Ints
+from ...schemas.arrays import Floats, Ints
 from .laws import life_share, way_share
 from .posterior import Draws, even_normals
 

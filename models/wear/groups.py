@@ -2,26 +2,21 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..days import Floats
-
-Ints = NDArray[np.int64]
-Flags = NDArray[np.bool_]
+from ...schemas.arrays import Flags, Floats, Ints
+from ..layout import Layout
 
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 @dataclass(frozen=True)
-class Groups:
+class Groups(Layout):
     """Consecutive runs of rows, none of them empty."""
-
-    sizes: Ints
 
     @classmethod
     def starting(cls, is_first: Flags) -> Self:
@@ -35,27 +30,6 @@ class Groups:
             column = key.array if isinstance(key, pd.Series) else key
             is_first[1:] |= np.asarray(column[1:] != column[:-1])
         return cls.starting(is_first)
-
-    def __len__(self) -> int:
-        return len(self.sizes)
-
-    @cached_property
-    def last(self) -> Ints:
-        return np.cumsum(self.sizes) - 1
-
-    @cached_property
-    def first(self) -> Ints:
-        return self.last - self.sizes + 1
-
-    @cached_property
-    def owner(self) -> Ints:
-        """Each row's group."""
-        return self.spread(np.arange(len(self)))
-
-    @cached_property
-    def place(self) -> Ints:
-        """Each row's place in its group, from 0."""
-        return np.arange(self.sizes.sum()) - self.spread(self.first)
 
     def spread(self, per_group: NDArray) -> NDArray:
         return np.repeat(per_group, self.sizes, axis=0)
@@ -99,8 +73,3 @@ class Groups:
     def thinned(self, most: int) -> Flags:
         """Marks about that many rows of each larger group, spread evenly but in step with no pattern of the rows."""
         return (self.place * _GOLDEN_RATIO) % 1 < self.spread(most / self.sizes)
-
-    def take(self, members: Ints) -> tuple["Groups", Ints]:
-        """Those groups alone, and their row numbers."""
-        taken = Groups(self.sizes[members])
-        return taken, taken.spread(self.first[members]) + taken.place

@@ -8,7 +8,7 @@ Since u is a share, a law does not depend on the parameter's unit, offset or dir
 import numpy as np
 from numpy.typing import NDArray
 
-from ..days import Floats
+from ...schemas.arrays import Floats
 
 _CELLS = 512
 _WAY = np.linspace(0, 1, 16 * _CELLS + 1)

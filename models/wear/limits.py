@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ..days import Floats
+from ...schemas.arrays import Floats
 
 
 def limits_of(series: pd.DataFrame, limits: pd.DataFrame, direction: str) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..days import Floats
+from ...schemas.arrays import Floats
 from .groups import Groups
 
 _ROUNDS = 12

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from scipy import special
 
-from ..days import Floats
-from .groups import Flags, Groups
+from ...schemas.arrays import Flags, Floats
+from .groups import Groups
 
 _COLUMNS = ("shapiro_w", "shapiro_p", "lilliefors_d", "lilliefors_p")
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..days import MONTH_DAYS, Floats
-from .groups import Ints
+from ...schemas.arrays import Floats, Ints
+from ..days import MONTH_DAYS
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from ..days import Floats
+from ...schemas.arrays import Floats, Ints
 from .evidence import MODEL_WEIGHTS, READING_SHARES, Evidence, Tracks, least_noise, own_way, weigh
 from .fleet import Fleets
-from .groups import Ints
 from .laws import GENERAL_LAWS, life_share
 
 BLOCK_DRAWS = 60_000

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from ..days import Floats
-from .groups import Flags, Groups, Ints
+from ...schemas.arrays import Flags, Floats, Ints
+from .groups import Groups
 
 SIGNIFICANCE = 0.05
 _ALL = slice(None)

@@ -6,11 +6,12 @@ The pairs of all assets are pooled, so the work is done in `learn`, and a chunk 
 import numpy as np
 import pandas as pd
 
+from ...schemas.arrays import Floats, Ints
 from ...schemas.frames import empty_frame
 from ...schemas.wear import PARAMETER_RELATIONS
-from ..days import Floats, day_numbers
+from ..days import day_numbers
 from ..forecaster import Context, Forecaster, Frames
-from .groups import Groups, Ints
+from .groups import Groups
 from .normality import normality_columns
 from .periods import MONTH
 from .regression import regress

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..days import Floats
-from .groups import Flags, Groups
+from ...schemas.arrays import Flags, Floats
+from .groups import Groups
 
 _LEAST_SHARE_OF_RANGE = 0.15
 

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..days import Floats
+from ...schemas.arrays import Flags, Floats
 from .evidence import tracks_in_blocks
 from .fleet import Fleets, teaches, wear_limit
 from .futures import Futures, quantile
-from .groups import Flags, Groups
+from .groups import Groups
 from .posterior import BLOCK_DRAWS, draw, draw_count
 from .series import Lives
 

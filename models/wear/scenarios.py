@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ...schemas.arrays import Floats, Ints
 from ...schemas.inputs import MEASURED
-from ..days import Floats, day_numbers
-from .groups import Groups, Ints
+from ..days import day_numbers
+from .groups import Groups
 from .periods import MONTH
 from .series import Lives
 from .verdicts import no_remarks

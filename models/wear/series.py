@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ...schemas.arrays import Flags, Floats, Ints
 from ...schemas.wear import WearSettings
-from ..days import YEAR_DAYS, Floats, day_numbers
+from ..days import YEAR_DAYS, day_numbers
 from ..forecaster import Frames
-from .groups import Flags, Groups, Ints
+from .groups import Groups
 from .limits import limit_values
 from .renewals import find_jumps
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..days import Floats, dates_of, day_number
+from ...schemas.arrays import Flags, Floats
+from ..days import dates_of, day_number
 from ..forecaster import Context
-from .groups import Flags
 from .series import Lives
 from .verdicts import Verdicts, is_stale, no_remarks
 

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..days import MONTH_DAYS, Floats
+from ...schemas.arrays import Flags, Floats
+from ..days import MONTH_DAYS
 from ..forecaster import Context, Forecaster, Frames
 from .fit_rows import fit_rows
-from .groups import Flags
 from .normality import normality_columns
 from .periods import MONTH
 from .projection import SHAPES, Projection, project

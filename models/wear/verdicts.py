@@ -5,10 +5,11 @@ import pandas as pd
 from numpy.typing import NDArray
 from pandas.api.extensions import ExtensionArray
 
+from ...schemas.arrays import Flags, Floats, Ints
 from ...schemas.table import STATUSES
 from ...schemas.wear import WearSettings
-from ..days import Floats, dates_of
-from .groups import Flags, Groups, Ints
+from ..days import dates_of
+from .groups import Groups
 from .periods import Period
 
 _BAND_PERIODS = 12
