@@ -116,7 +116,7 @@ def _orders(tables: TableSource, budget: float | None) -> None:
     unpriced = int(ordered["order_cost"].isna().sum())
     title = f"Order plan: {len(ordered):,} of {counted(len(plan), 'part')} to order"
     title += f", costing {ordered['order_cost'].sum():,.0f}" if unpriced < len(ordered) else ""
-    title += f" of a budget of {budget:,.0f}" if budget is not None else ""
+    title += f"; the budget is {budget:,.0f}" if budget is not None else ""
     title += (f"; {unpriced:,} with no price" if unpriced else "") + (
         f"; {unfunded:,} not fully funded" if unfunded else ""
     )
@@ -150,6 +150,7 @@ def _assets(tables: TableSource) -> None:
     series = tables.count("residual_life", {"is_recommended": True})
     if not series:
         return
+    _unmatched_parameters(tables)
     dated, overdue = tables.count("asset_actions"), tables.count("asset_actions", {"is_overdue": True})
     title = f"Most urgent assets: {dated:,} of {series:,} series heading for a limit, {overdue:,} overdue"
     rows = [
@@ -169,6 +170,19 @@ def _assets(tables: TableSource) -> None:
         show_table(["Asset", "Parameter", "Last / limit", "Act by", "Order by", "Expected", "Status"], rows, title)
     else:
         say(f"None of {series:,} series has a date to act by; the table residual_life says why.")
+
+
+def _unmatched_parameters(tables: TableSource) -> None:
+    """A parameter that is spelled two ways would otherwise just look safe."""
+    measured = set(tables.rows("residual_life", ["parameter"], {"is_recommended": True})["parameter"].unique())
+    limited = set(tables.rows("limits", ["parameter"])["parameter"].unique())
+    for trouble, names in (
+        ("No limit is given for", measured - limited),
+        ("Nothing is recorded for the limit on", limited - measured),
+    ):
+        if names:
+            more = f" and {len(names) - SHOWN:,} more" if len(names) > SHOWN else ""
+            say(f"{trouble}: {', '.join(sorted(names)[:SHOWN])}{more}.", "yellow")
 
 
 def _dated(day: pd.Timestamp, is_overdue: bool) -> str:

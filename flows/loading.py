@@ -45,7 +45,9 @@ def find_arrivals(run: Run) -> list[list[Arrival]]:
     with working(run.site.database) as db:
         known = loads.known_digests(db)
         settings_digest = digest(version("wearcast"), run.site.settings.model_dump_json())
-        seen = [_sight(run, file, stamp, known, settings_digest) for file, stamp in _finished_files(run, known)]
+        files = list_inbox(run.site.inbox)
+        loads.note_present(db, [file.name for file in files])
+        seen = [_sight(run, file, stamp, known, settings_digest) for file, stamp in _finished_files(run, files, known)]
         run.taken.update({one.version.file: one.signature for one in seen if one.signature})
         digests = {
             (one.version.file, one.signature): one.version.content_digest for one in seen if one.version.content_digest
@@ -94,9 +96,8 @@ def store(run: Run, batch: list[Arrival]) -> None:
             loads.store_file(db, run.run_id, runs.now(), arrival.version, arrival.readings)
 
 
-def _finished_files(run: Run, known: dict[tuple[str, str], str]) -> list[tuple[InboxFile, str]]:
+def _finished_files(run: Run, files: list[InboxFile], known: dict[tuple[str, str], str]) -> list[tuple[InboxFile, str]]:
     """The inbox less the files that are still being written, each with its signature, if it has one."""
-    files = list_inbox(run.site.inbox)
     stamps = signatures(files)
     new = [file for file in files if file.name in stamps and (file.name, stamps[file.name]) not in known]
     unwatched = [file for file in new if run.request.settled.get(file.name) != stamps[file.name]]

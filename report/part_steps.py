@@ -63,6 +63,8 @@ def _why_chosen(chosen: Row, forecasts: Sequence[Row], demand_source: str) -> st
             return "The part has no failure records and has never been issued, so the forecast is that of such parts."
         return "The part has no failure records. From its consumption, this method gives a bound and not only a mean."
     if chosen["method"] == "expert_life":
+        if failures is not None and failures["required_quantity"] is not None:
+            return "The failure records cover under half of the installed units, so the experts' life is used."
         return "Neither failure records nor consumption give a forecast of this part, so the experts' life does."
     return "No calibrated method has an answer, so this published procedure stands in. Its bound may not hold."
 

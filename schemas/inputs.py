@@ -24,6 +24,7 @@ SHUTDOWNS = Table(
         Column("outcome", "text", "Why it stopped.", default="failure", choices=("failure", "planned")),
         Column("observed_from", "date", "The day records begin, if that is after the start."),
         Column("operating_hours", "number", "Hours worked in the whole run, or so far if it runs.", at_least=0),
+        Column("hours_counted_on", "date", "The day a running unit's hours were read; the as-of date if empty."),
     ),
     key=("asset_id", "part_id", "started_on"),
     dated_by="started_on",

@@ -1,4 +1,4 @@
-"""What the cells of one input row must satisfy together."""
+"""What the cells of input rows must satisfy together."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ class Rule:
 
 
 def _too_many_hours(runs: pd.DataFrame) -> pd.Series:
-    days = (runs["stopped_on"] - runs["started_on"]).dt.days
+    days = (runs["stopped_on"].fillna(runs["hours_counted_on"]) - runs["started_on"]).dt.days
     return (days >= 0) & (runs["operating_hours"] > 24 * (days + 1))
 
 
@@ -32,6 +32,14 @@ def _fuzzy_outside_life(lives: pd.DataFrame) -> pd.Series:
     life_max, life_mode = triangle_of(lives)
     is_judged = _has(lives, "fuzzy") & (lives["fuzzy_cv"] > 0) & ~np.isnan(life_max)
     return is_judged & np.isnan(mode_half_ranges(lives, life_max, life_mode))
+
+
+def _has_no_room(limits: pd.DataFrame) -> pd.Series:
+    def tightest(direction: str, how: str) -> pd.Series:
+        values = limits["limit_value"].where(limits["direction"] == direction)
+        return values.groupby([limits["parameter"], limits["asset_id"]], dropna=False).transform(how)
+
+    return tightest("lower", "max") >= tightest("upper", "min")
 
 
 def _too_long(column: str) -> Rule:
@@ -50,6 +58,11 @@ RULES: dict[str, tuple[Rule, ...]] = {
             "is after stopped_on; correct it or leave it empty",
             lambda rows: rows["observed_from"] > rows["stopped_on"],
         ),
+        Rule(
+            "hours_counted_on",
+            "is before started_on; correct it or leave it empty",
+            lambda rows: rows["hours_counted_on"] < rows["started_on"],
+        ),
         Rule("operating_hours", "is more than 24 hours for each day of the run; correct it", _too_many_hours),
     ),
     "measurements": (
@@ -67,6 +80,7 @@ RULES: dict[str, tuple[Rule, ...]] = {
         ),
     ),
     "limits": (
+        Rule("limit_value", "leaves no room between the lower and the upper limit; correct one of them", _has_no_room),
         Rule(
             "direction",
             "cannot apply to a cost; make it upper",

@@ -13,9 +13,17 @@ def current_rows_sql(dataset: str, versions: str | None = None) -> str:
     table = DATASETS[dataset]
     key = names(table.key)
     held = f"anti join held_runs using (load_id, {key})" if dataset == "shutdowns" else ""
+    # When a file is read again under other settings its keys may change. What it had replaced in its own earlier
+    # versions must stay replaced, or those rows would come back under their old keys and count twice.
+    same_key = " and ".join(f'reread."{name}" is not distinct from stored."{name}"' for name in table.key)
     live = f"""
-        select stored.*, file, precedence
+        with reread as (
+            select {key}, file, precedence from {versions or dataset} join loads using (load_id)
+            where status = 'superseded' and precedence in (select precedence from loads where status = 'loaded')
+        )
+        select stored.*, loads.file, loads.precedence
         from {versions or dataset} as stored join loads using (load_id) {held}
+        anti join reread on {same_key} and reread.file = loads.file and reread.precedence > loads.precedence
         where loads.status = 'loaded'
     """
     if not table.adds_up:

@@ -32,7 +32,10 @@ REJECTED_ROWS_SQL = """
         union all
         select load_id, null, null, null, note, null from loads where status = 'refused'
     ),
-    versions as (select *, precedence = max(precedence) over (partition by file) as is_open from loads)
+    versions as (
+        select *, is_in_inbox is not false and precedence = max(precedence) over (partition by file) as is_open
+        from loads
+    )
     select file, sheet, dataset, row_number, column_name, value, reason, is_open, load_id,
            coalesce(found_by, run_id) as run_id
     from faults join versions using (load_id)
@@ -64,13 +67,24 @@ def remember_digests(db: Connection, digests: dict[tuple[str, str], str]) -> Non
         db.from_df(rows).insert_into("sightings")
 
 
+def note_present(db: Connection, files: Sequence[str]) -> None:
+    """Mark which files are still in the inbox; the faults of the others are no longer open."""
+    is_present = "(file in (select unnest($files::varchar[])))"
+    db.execute(
+        f"update loads set is_in_inbox = {is_present} where is_in_inbox is distinct from {is_present}", {"files": files}
+    )
+
+
 def needing_a_read(db: Connection, versions: Sequence[FileVersion]) -> list[FileVersion]:
     """Files that are new or changed, that now have other rules, or that were refused under other settings."""
     latest = db.execute(
         """
         with last_version as (from loads qualify precedence = max(precedence) over (partition by file))
         select file, any_value(content_digest), arg_max(rules_digest, load_id), arg_max(settings_digest, load_id),
-               bool_or(status = 'refused'), bool_or(status in ('loaded', 'refused', 'skipped'))
+               bool_or(status = 'refused'), bool_or(
+                   status in ('loaded', 'refused', 'skipped') or status = 'duplicate'
+                   and content_digest in (select content_digest from loads where status = 'loaded')
+               )
         from last_version group by file
         """
     ).fetchall()
@@ -95,23 +109,18 @@ def store_file(db: Connection, run_id: int, at: datetime, version: FileVersion, 
     """
     with transaction(db):
         first_id = scalar(db, "select coalesce(max(load_id), 0) + 1 from loads")
-        last = first_row(
-            db,
-            "select precedence, content_digest from loads where file = ? order by load_id desc limit 1",
-            version.file,
-        )
-        is_reread = last is not None and last[1] == version.content_digest
-        precedence = last[0] if last and is_reread else first_id
+        precedence, is_reread, may_be_copy = _place(db, version, first_id)
         retracted = db.execute(
             "select sheet from loads where precedence = ? and status = 'retracted'", [precedence]
         ).fetchall()
         readings = [reading for reading in readings if (reading.sheet,) not in retracted]
         superseded = _supersede(db, precedence, readings) if is_reread else []
         for load_id, reading in enumerate(readings, first_id):
-            original = _original(db, version, reading) if last is None else None
+            original = _original(db, version, reading) if may_be_copy else None
             status = "duplicate" if original else "loaded" if reading.dataset else "skipped"
             status = "refused" if reading.refusal else status
-            note = reading.refusal or (f"A copy of {original}." if original else " ".join(reading.notes))
+            notes = (*reading.notes, *(_older_versions(db, version, precedence) if superseded else ()))
+            note = reading.refusal or (f"A copy of {original}." if original else " ".join(notes))
             is_loaded = status == "loaded"
             insert(
                 db,
@@ -127,6 +136,7 @@ def store_file(db: Connection, run_id: int, at: datetime, version: FileVersion, 
                 note=note or None,
                 loaded_at=at,
                 precedence=precedence,
+                is_in_inbox=True,
             )
             if is_loaded and reading.dataset:
                 table = DATASETS[reading.dataset]
@@ -134,6 +144,42 @@ def store_file(db: Connection, run_id: int, at: datetime, version: FileVersion, 
                 _append(db, Table("problems", "", PROBLEM), reading.problems, load_id)
         if superseded or any(reading.dataset == "shutdowns" for reading in readings):
             hold_overlaps(db, run_id, [*superseded, *range(first_id, first_id + len(readings))])
+
+
+def _place(db: Connection, version: FileVersion, first_id: int) -> tuple[int, bool, bool]:
+    """The file's precedence, whether this content was read from it before, and whether it may be a mere copy."""
+    last = first_row(
+        db,
+        "select precedence, content_digest, status from loads where file = ? order by load_id desc limit 1",
+        version.file,
+    )
+    if last is None or last[1] != version.content_digest:
+        return first_id, False, last is None
+    precedence, _, status = last
+    if status == "duplicate":
+        # If the original has left the inbox, this is the same file renamed, and it takes over the original's place.
+        sql = "select min(precedence) from loads where status = 'loaded' and content_digest = ? and not is_in_inbox"
+        precedence = scalar(db, sql, version.content_digest) or precedence
+        db.execute(
+            "update loads set precedence = ?, status = 'superseded' where file = ? and status = 'duplicate'",
+            [precedence, version.file],
+        )
+    return precedence, True, status == "duplicate"
+
+
+def _older_versions(db: Connection, version: FileVersion, precedence: int) -> list[str]:
+    older = scalar(
+        db,
+        """
+        select string_agg(load_id, ', ' order by load_id) from loads
+        where status = 'loaded' and file = ? and precedence < ? and rules_digest <> ?
+        """,
+        version.file,
+        precedence,
+        version.rules_digest,
+    )
+    warning = f"Rows that only earlier versions of this file held (load {older}) stay as the old settings read them."
+    return [warning] if older else []
 
 
 def _supersede(db: Connection, precedence: int, readings: Sequence[Reading]) -> list[int]:

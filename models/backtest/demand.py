@@ -13,6 +13,8 @@ import pandas as pd
 from ...schemas.arrays import Floats
 from ..days import day_number, day_numbers
 from ..forecaster import Context, Frames
+from ..stock.coverage import _period_months as period_months
+from ..stock.coverage import first_day_of, issue_days, month_of
 from ..terms import part_terms
 from .question import Question, month_ends
 from .scores import pinball
@@ -26,6 +28,18 @@ class _History:
     """part_id, day and quantity."""
     starts_on: pd.Timestamp
     ends_on: pd.Timestamp
+    total_months: int = 0
+    """The months that one row sums up; 0 where rows are single events."""
+
+    def totals_by(self, part_ids: pd.Series, days: Floats) -> Floats:
+        """Each part's demand up to and including its day. A period's total is spread evenly over it."""
+        if not self.total_months:
+            return _totals_by(self.events, part_ids, days)
+        month = month_of(days.astype(np.int64)) // self.total_months * self.total_months
+        start, end = (first_day_of(first) - 1.0 for first in (month, month + self.total_months))
+        before, after = _totals_by(self.events, part_ids, start), _totals_by(self.events, part_ids, end)
+        so_far = (after - before) * (days - start) / (end - start)
+        return before + np.where((after - before) % 1 == 0, so_far.round(), so_far)
 
 
 def _failures(frames: Frames, as_of: pd.Timestamp) -> _History:
@@ -39,12 +53,13 @@ def _failures(frames: Frames, as_of: pd.Timestamp) -> _History:
 def _issues(frames: Frames, as_of: pd.Timestamp) -> _History:
     issues = frames["consumption"]
     events = issues[["part_id", "quantity"]].assign(day=day_numbers(issues["issued_on"]))
-    last_month_end = issues["issued_on"].max() + pd.offsets.MonthEnd(0)
-    return _History(events, issues["issued_on"].min().replace(day=1), min(as_of, last_month_end))
+    months = period_months(np.unique(issue_days(issues)))
+    last_period_end = issues["issued_on"].max() + pd.offsets.MonthEnd(0)
+    last_period_end += pd.offsets.MonthEnd(-last_period_end.month % max(months, 1))
+    return _History(events, issues["issued_on"].min().replace(day=1), min(as_of, last_period_end), months)
 
 
 def _totals_by(events: pd.DataFrame, part_ids: pd.Series, days: Floats) -> Floats:
-    """Each part's demand up to and including its day."""
     events = events.sort_values("day", kind="stable")
     events = events.assign(total=events.groupby("part_id")["quantity"].cumsum())
     asked = pd.DataFrame({"part_id": part_ids.array, "day": days}).reset_index().sort_values("day")
@@ -59,19 +74,23 @@ def _question(
         history = history_of(frames, context.as_of)
         terms = part_terms(frames[dataset]["part_id"].drop_duplicates(), frames["parts"], context.settings.planning)
         last = history.ends_on - pd.Timedelta(days=int(terms["horizon_days"].median()))
-        return month_ends(history.starts_on + LEAST_HISTORY, last, context.settings.backtest.dates)
+        return month_ends(
+            history.starts_on + LEAST_HISTORY, last, context.settings.backtest.dates, max(history.total_months, 1)
+        )
 
     def cases(rows: pd.DataFrame, frames: Frames, context: Context) -> pd.DataFrame:
         history = history_of(frames, context.as_of)
         is_over = day_numbers(rows["replayed_on"]) + rows["horizon_days"] <= day_number(history.ends_on)
         # With no unit in service and nothing required, nothing was promised.
         is_idle = (rows["units_in_service"] == 0) & (rows["required_quantity"] == 0)
-        rows = rows[is_over & rows["required_quantity"].notna() & ~is_idle]
+        stocked_since = frames["parts"].set_index("part_id")["stocked_since"].reindex(rows["part_id"]).to_numpy()
+        is_early = (rows["replayed_on"] < stocked_since) & (dataset == "consumption")
+        rows = rows[is_over & rows["required_quantity"].notna() & ~is_idle & ~is_early]
         if rows.empty:
             return rows
         day, horizon, required = day_numbers(rows["replayed_on"]), rows["horizon_days"], rows["required_quantity"]
-        before = _totals_by(history.events, rows["part_id"], day)
-        by_the_end = _totals_by(history.events, rows["part_id"], day + horizon.to_numpy())
+        before = history.totals_by(rows["part_id"], day)
+        by_the_end = history.totals_by(rows["part_id"], day + horizon.to_numpy())
         actual = pd.Series(by_the_end - before, rows.index).clip(lower=0).round(9)
         usual = horizon * np.maximum(before, 0) / (day - day_number(history.starts_on) + 1)
         block = (day_number(history.ends_on) - day) // horizon

@@ -25,7 +25,8 @@ class Question:
 
 
 def month_ends(first: pd.Timestamp, last: pd.Timestamp, most: int, months: int = 1) -> list[pd.Timestamp]:
-    """Up to `most` ends of months (or of quarters), evenly spread and ending with the latest."""
-    ends = pd.date_range(first, last, freq="QE" if months == 3 else "ME", unit="s")
+    """Up to `most` ends of calendar periods of that many months, evenly spread and ending with the latest."""
+    ends = pd.date_range(first, last, freq="ME", unit="s")
+    ends = ends[ends.month % months == 0]
     picked = np.unique(np.linspace(len(ends) - 1, 0, min(most, len(ends))).round().astype(int))
     return list(ends[picked])

@@ -28,7 +28,7 @@ def decide(inputs: Frames, results: Frames, context: Context) -> dict[str, pd.Da
     recommended_lives = with_limits(lives, inputs["limits"])
     actions = asset_actions(recommended_lives, inputs["parts"], context)
     needs = fixed_needs(actions, inputs["shutdowns"], results["pool_options"], context)
-    plan, curve = order_plan(inputs, forecasts, results["demand_distributions"], needs, context)
+    plan, curve = order_plan(inputs, {**results, "demand_forecasts": forecasts}, needs, context)
     return {
         "demand_forecasts": forecasts,
         "residual_life": lives,

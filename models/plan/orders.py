@@ -18,11 +18,13 @@ _NO_RECORDS = "There are no failure records, consumption, expert life, limit or 
 
 
 def order_plan(
-    inputs: Frames, forecasts: pd.DataFrame, curves: pd.DataFrame, needs: pd.DataFrame, context: Context
+    inputs: Frames, results: Frames, needs: pd.DataFrame, context: Context
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The plan with its working columns, most urgent first, and the curve of money against service."""
-    planning = context.settings.planning
-    plan = _gathered(inputs, forecasts, needs, context)
+    planning, curves, options = context.settings.planning, results["demand_distributions"], results["pool_options"]
+    plan = _gathered(inputs, results["demand_forecasts"], needs, context)
+    is_overloaded = (options["is_current"] & options["is_overloaded"]).fillna(False)
+    plan["needs_crews"] = plan.index.isin(options.loc[is_overloaded, "part_id"])
     fixed = plan[[f"{kind}_quantity" for kind in KINDS]].sum(axis=1)
     plan["stock"] = plan["on_hand"].fillna(0.0) + plan["on_order"].fillna(0.0)
     plan["required_quantity"] = plan["forecast_quantity"] + fixed
@@ -36,9 +38,9 @@ def order_plan(
     is_chosen = curves["method"] == plan["method"].reindex(part_ids).array.take(part)
     funded, curve = share_budget(shared.reset_index(), curves[is_chosen], planning.budget, planning.service_floor)
     plan = plan.join(funded[["order_quantity", "shortage_probability", "expected_shortage"]].set_axis(plan.index))
-    # Without a distribution the risk of a forecast, or of a part with no records, is unknown rather than nil.
+    # Without a distribution the risk of a forecast, a pool or a part with no records is unknown rather than nil.
     is_unmeasured = ~plan.index.isin(part_ids[np.unique(part[is_chosen])]) & (
-        plan["has_forecast"] | (plan["status"] != "ok")
+        plan["has_forecast"] | (plan["method"] != "asset_limits")
     )
     plan.loc[is_unmeasured & (plan["shortage_probability"] == 0), ["shortage_probability", "expected_shortage"]] = (
         np.nan

@@ -16,7 +16,7 @@ _READ = """
     order_quantity needed_quantity unfunded_quantity required_quantity forecast_quantity renewal_quantity
     renewal_assets waiting_quantity pool_quantity stock on_hand on_order min_order pack_size unit_price horizon_days
     service_level lead_time_sd_days shortage_probability method status has_forecast has_both_records has_lead_time
-    has_pool_price
+    has_pool_price needs_crews
 """
 
 
@@ -40,7 +40,8 @@ def _reason(row: Any) -> str:
         text = f"No order is needed: nothing is required in the next {_amount(row.horizon_days)} days"
     else:
         text = "No order can be worked out: there are too few records of this part"
-    return "; ".join([text, *_budget(row), *_gaps(row)]) + "."
+    crews = ["its repair pool is overloaded and needs crews, not spares"] if row.needs_crews else []
+    return "; ".join([text, *crews, *_budget(row), *_gaps(row)]) + "."
 
 
 def _needs(row: Any) -> list[str]:

@@ -9,18 +9,19 @@ _DEMAND_RANKS = {"renewal": 1, "intermittent": 3, "expert_life": 4, "probability
 _LIFE_RANKS = {"calibrated": 0, "trend_line": 1, "cost_line": 1}
 _OTHER, _NO_ANSWER = 10, 20
 
+LEAST_RECORDED_SHARE = 0.5
+
 
 def recommend_demand(forecasts: pd.DataFrame, demand_source: str) -> pd.DataFrame:
     """Failure records and consumption are one demand seen twice, so one of them is chosen.
 
     Failure records know each unit's age and are preferred. Under `auto`, consumption is chosen when they hold
     no failure or no unit in service, or when mean use is above even their bound: they then miss some positions.
-    Expert lives count only where neither has seen anything. A published procedure stands in if all these fail.
+    Expert lives count where the part was never issued, and has no failure records or only for a small share of its
+    installed units. A published procedure stands in if all these fail.
     """
     method = forecasts["method"]
-    renewal = (
-        forecasts[method == "renewal"].set_index("part_id").reindex(forecasts["part_id"]).set_axis(forecasts.index)
-    )
+    renewal = _beside(forecasts, "renewal")
     is_intermittent = method == "intermittent"
     has_issues = is_intermittent & (forecasts["events"] > 0)
     records_fall_short = (
@@ -31,6 +32,9 @@ def recommend_demand(forecasts: pd.DataFrame, demand_source: str) -> pd.DataFram
     prefers_use = {"auto": records_fall_short, "consumption": True, "failures": False}[demand_source]
     rank = method.map(_DEMAND_RANKS).astype(float).fillna(_OTHER)
     rank = rank.mask(has_issues & prefers_use, 0).mask(is_intermittent & ~has_issues, 5)
+    installed = _beside(forecasts, "expert_life")["units_in_service"]
+    misses_units = (method == "renewal") & (forecasts["units_in_service"] < LEAST_RECORDED_SHARE * installed)
+    rank = rank.mask(misses_units & (demand_source != "failures"), 4.5)
     return _marked(forecasts, ["part_id"], rank + _NO_ANSWER * forecasts["required_quantity"].isna())
 
 
@@ -39,6 +43,14 @@ def recommend_life(lives: pd.DataFrame) -> pd.DataFrame:
     rank = lives["method"].map(_LIFE_RANKS).astype(float).fillna(_OTHER)
     unusable = (lives["status"] == "failed") | (lives["scenario"] != MEASURED)
     return _marked(lives, ["asset_id", "parameter"], rank + _NO_ANSWER * unusable)
+
+
+def _beside(forecasts: pd.DataFrame, method: str) -> pd.DataFrame:
+    """For each row, that method's figures for the same part."""
+    figures = forecasts[forecasts["method"] == method].set_index("part_id")[
+        ["events", "units_in_service", "required_quantity"]
+    ]
+    return figures.reindex(forecasts["part_id"]).set_axis(forecasts.index)
 
 
 def _marked(rows: pd.DataFrame, subject: list[str], rank: pd.Series) -> pd.DataFrame:

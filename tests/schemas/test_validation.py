@@ -37,7 +37,7 @@ def validated(dataset, rows):
         ("measurements", {"value": np.inf}, "value", "inf"),
         ("measurements", {"parameter": "operating_cost"}, "parameter", "operating_cost"),
         ("expert_estimates", {"scenario": "measured"}, "scenario", "measured"),
-        ("limits", {"direction": "lower"}, "direction", "lower"),
+        ("limits", {"direction": "lower", "limit_value": 1}, "direction", "lower"),
         ("parts", {"unit_price": -0.5}, "unit_price", "-0.5"),
         ("parts", {"service_level": 95}, "service_level", "95"),
         ("parts", {"pack_size": 0}, "pack_size", "0"),
@@ -75,3 +75,9 @@ def test_repeats_count_once_and_conflicts_are_all_set_aside(rows):
     agreeing = {part for part, _ in rows if len({value for other, value in rows if other == part}) == 1}
     assert sorted(result.rows["part_id"]) == sorted(agreeing)
     assert list(result.problems["row_number"]) == [n for n, (part, _) in enumerate(rows, 2) if part not in agreeing]
+
+
+def test_limits_that_leave_no_room_are_both_set_aside():
+    sides = [("x", 3, "upper"), ("x", 10, "lower"), ("gauge", 1548, "upper"), ("gauge", 1512, "lower")]
+    result = validated("limits", pd.DataFrame(sides, columns=["parameter", "limit_value", "direction"]))
+    assert list(result.problems["row_number"]) == [2, 3]

@@ -140,3 +140,38 @@ def test_a_skipped_file_is_recorded_and_loads_once_the_rule_goes(scratch):
     assert list(scratch.rows("loads")["status"]) == ["skipped"]
     scratch.settings("").run()
     assert stock(scratch) == {"a": 1}
+
+
+DATE_ORDER = '[[files]]\npattern = "consumption/*"\ndate_order = "%s"\n'
+EITHER_WAY = ISSUES + "p,03/04/2023,10\np,05/06/2023,10\n"
+
+
+def issue_months(scratch):
+    return list(scratch.rows("consumption")["issued_on"].dt.month)
+
+
+def test_a_corrected_date_order_does_not_bring_back_an_earlier_versions_rows(scratch):
+    scratch.settings(DATE_ORDER % "month_first").drop("consumption/a.csv", EITHER_WAY).run()
+    scratch.drop("consumption/a.csv", EITHER_WAY + "p,07/08/2023,10\n").run()
+    scratch.settings(DATE_ORDER % "day_first").run()
+    assert issue_months(scratch) == [4, 6, 8]
+    assert "earlier versions of this file held (load 1)" in scratch.rows("loads")["note"].iloc[-1]
+
+
+@pytest.mark.parametrize("keeps_original", [False, True])
+def test_a_renamed_or_copied_file_follows_later_settings_and_counts_once(scratch, keeps_original):
+    scratch.settings(DATE_ORDER % "month_first").drop("consumption/a.csv", EITHER_WAY).run()
+    if not keeps_original:
+        (scratch.site.inbox / "consumption/a.csv").unlink()
+    scratch.drop("consumption/b.csv", EITHER_WAY).run()
+    scratch.settings(DATE_ORDER % "day_first").run()
+    assert issue_months(scratch) == [4, 6]
+    assert len(scratch.rows("loads", status="loaded")) == 1
+    assert scratch.run().tally.files_loaded == 0
+
+
+def test_removing_a_refused_file_closes_its_fault(scratch):
+    assert scratch.drop("costs/scan.pdf", b"%PDF-1.4\n\0").run().exit_status == 3
+    (scratch.site.inbox / "costs/scan.pdf").unlink()
+    scratch.run()
+    assert list(scratch.rows("rejected_rows")["is_open"]) == [False]

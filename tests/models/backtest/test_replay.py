@@ -26,13 +26,13 @@ def scored(forecasters, settings=None, **records):
     return found.set_index(["question", "method"])
 
 
-def always(quantity, seen=None):
+def always(quantity, seen=None, horizon_days=365):
     def forecast(frames, then, _):
         if seen is not None:
             seen.append((then.as_of, frames["consumption"]["issued_on"].max()))
         rows = frames["consumption"][["part_id"]].drop_duplicates()
         rows = rows.assign(
-            method="always", status="ok", horizon_days=365, service_level=0.95, required_quantity=quantity
+            method="always", status="ok", horizon_days=horizon_days, service_level=0.95, required_quantity=quantity
         )
         return {"demand_forecasts": rows}
 
@@ -52,6 +52,20 @@ def test_orders_are_scored_on_whole_horizons_from_what_was_known(quantity, held,
     assert (score["cases"], score["held_rate"], score["is_broken"]) == (3 * len(seen), held, not held)
     assert (score["shortage_quantity"], score["leftover_quantity"]) == (short, left)
     assert score["loss"] == pytest.approx((0.95 * short + 0.05 * left) / 13, rel=0.02)
+
+
+@pytest.mark.parametrize("freq", ["MS", "ME", "QS"])
+def test_a_periods_total_is_charged_by_the_days_that_the_horizon_takes_of_it(freq):
+    periods = pd.period_range(end=END, periods=36, freq=freq[0])
+    days = (periods.end_time if freq == "ME" else periods.start_time).normalize()
+    one_a_day = {"part_id": "p", "issued_on": days, "quantity": (periods.end_time - periods.start_time).days + 1}
+    score = scored([always(40, horizon_days=40)], consumption=one_a_day).iloc[0]
+    assert (score["cases"], score["shortage_quantity"], score["leftover_quantity"]) == (8, 0, 0)
+
+
+def test_a_part_is_not_scored_before_it_was_stocked():
+    parts = "part_id,stocked_since\np0,2025-06-01\n"
+    assert scored([always(12)], consumption=monthly(3), parts=parts).iloc[0]["subjects"] == 2
 
 
 def test_a_history_too_short_to_replay_says_so():

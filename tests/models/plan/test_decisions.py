@@ -201,3 +201,25 @@ def test_risks_rank_by_expected_loss_and_class_by_the_matrix():
     assert list(assets["risk_class"]) == ["intolerable"] * 2 + ["undesirable"] * 2 + ["tolerable", "negligible"]
     assert parts.set_index("part_id")["expected_loss"].to_dict() == pytest.approx({"m": 1400, "rail": 1222.21})
     assert parts["risk_class"].isna().all()
+
+
+@pytest.mark.parametrize(("recorded", "chosen"), [(0, "expert_life"), (40, "expert_life"), (900, "renewal")])
+def test_a_few_recorded_units_do_not_stand_for_an_installed_fleet(recorded, chosen):
+    rows = [demand("clip", "renewal", 3, units=recorded), demand("clip", "expert_life", 291, units=1000)]
+    assert order({"demand_forecasts": rows})["method"] == chosen
+
+
+def test_a_worn_position_that_then_failed_takes_one_spare():
+    runs = "asset_id,part_id,started_on,stopped_on\nw,pump,2024-01-01,2025-12-01\n"
+    limits = "parameter,limit_value,part_id\nwear,11,pump\n"
+    assert order({"residual_life": [life("w", -50)]}, shutdowns=runs, limits=limits)["order_quantity"] == 1
+
+
+def test_the_part_of_an_overloaded_pool_does_not_look_safe():
+    pools = "pool_id,kind,units,mtbf_hours,repair_hours,crews,part_id\ng,fleet,50,100,10,1,block\n"
+    option = {"pool_id": "g", "part_id": "block", "spares": 0} | dict.fromkeys(
+        ["is_current", "is_recommended", "is_overloaded"], True
+    )
+    row = order({"pool_options": [option]}, repair_pools=pools)
+    assert "needs crews, not spares" in row["reason"]
+    assert np.isnan(row["shortage_probability"])
