@@ -7,7 +7,7 @@ demo: .venv/.product
 	$(BIN)/wearcast demo wearcast-demo
 
 test: lint browser
-	$(BIN)/pytest
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: .venv/.tools
 	$(BIN)/ruff check .
