@@ -11,9 +11,9 @@ from .arrow import as_numpy, is_one_of, matches, pc, replaced
 from .dates import Dates
 from .grid import Grid
 from .header_row import RULER, HeaderRow
-from .layouts import Layout
 from .refusal import listed, rows_named
 from .sheets import column_letters
+from .sources import Layout
 
 _TOTAL = (
     r"[* ]*(?:(?:grand |sub-?)?totals?(?: (?:for|by|of) .*| ?\(.*|:.*)?|sum|summe|gesamt|overall result"
@@ -123,7 +123,7 @@ def _unused_columns(grid: Grid, rows: np.ndarray, header_row: HeaderRow, layout:
     notes = []
     if named := [header.text for header in layout.unused.values() if header.text]:
         notes.append(f"Columns not used: {listed(named)}.")
-    used = {source.position for _, source in layout.sources}
+    used = layout.used
     labels = header_row.labels + [""] * (int(grid.filled_widths[rows].max(initial=0)) - len(header_row.labels))
     nameless = [
         column_letters(position)

@@ -11,7 +11,7 @@ from unicodedata import normalize
 import numpy as np
 import pyarrow as pa
 
-from .arrow import distinct, matches, pc, replaced
+from .arrow import distinct, joined, matches, pc, replaced
 from .evidence import Question, TwoWays
 from .grid import Cells
 from .parsed import is_empty
@@ -47,6 +47,7 @@ _SERIAL_OF_1970, _SERIALS_BEFORE_1904 = 25_569, 1_462
 # From 1927, so that a year or a small count is not taken for a date, to 2099.
 _SERIALS = range(10_000, 73_051)
 
+_MONTH_NUMBER = "(?:[1-9]|1[0-2])"
 _SPACE = r"[\s\x{a0}\x{202f}]"
 _TIME = (
     rf"(?i)(?:t|,?{_SPACE}+)(?:[01]?\d|2[0-4]):[0-5]\d(?::[0-6]\d(?:[.,]\d+)?)?{_SPACE}*(?:[ap]\.?m\.?)?"
@@ -72,7 +73,7 @@ class Dates:
     """A column read with the day first and with the month first, as days from 1970."""
 
     def __init__(self, cells: Cells, *, counts_from_1904: bool = False, dots_are_day_first: bool = True) -> None:
-        words, places = distinct(cells.text)
+        words, places = distinct(with_whole_years(cells))
         days, day_places = distinct(_without_times(words))
         places = day_places[places]
         has_year = matches(days, r"(?s).*\pN\pN.*") & (pc.utf8_length(days).to_numpy() <= 40)
@@ -91,6 +92,17 @@ class Dates:
         if dots_are_day_first:
             ways[is_dotted, 1] = ways[is_dotted, 0]
         self.two_ways = TwoWays(cells.text, (ways[places, 0], ways[places, 1]))
+
+
+def with_whole_years(cells: Cells) -> pa.Array:
+    """A workbook keeps the month 10.2020 as the number 10.202, and 10.2000 as 10.2."""
+    if not cells.is_number.any():
+        return cells.text
+    is_month = cells.is_number & matches(cells.text, rf"{_MONTH_NUMBER}\.(?:19|20)\d\d?")
+    if is_month.any():  # By itself, 10.2 is as likely the tenth of February.
+        is_month |= cells.is_number & matches(cells.text, rf"{_MONTH_NUMBER}\.2")
+    padded = pc.replace_substring_regex(joined(cells.text.filter(is_month), "000"), r"(\.\d{4})0*$", r"\1")
+    return replaced(cells.text, is_month, padded)
 
 
 def _without_times(words: pa.Array) -> pa.Array:

@@ -52,7 +52,18 @@ def _best_delimiter(text: str, headers_known: Callable[[Grid], int]) -> str:
         usual = int(counts.argmax())
         return headers_known(grid), is_sign and usual > 1, is_sign, counts[usual] / max(len(grid), 1)
 
-    return max((delimiter for delimiter in _DELIMITERS if delimiter == "," or delimiter in sample), key=merit)
+    merits = {delimiter: merit(delimiter) for delimiter in _DELIMITERS if delimiter == "," or delimiter in sample}
+    best = max(merits, key=lambda delimiter: merits[delimiter])
+    if best != _SPACES:
+        return best
+    # Spaces find known words inside any header ("parameter,wear limit"), so a sign that cuts as evenly goes first.
+    evenness = merits[_SPACES][-1]
+    signs = [
+        sign
+        for sign, (known, cuts, _, even) in merits.items()
+        if cuts and (even >= evenness if known else even == 1 > evenness)
+    ]
+    return max(signs, key=lambda sign: merits[sign], default=best)
 
 
 def _cut(text: str, delimiter: str) -> Grid:

@@ -86,7 +86,11 @@ class Grid:
         return len(self.starts)
 
     def row(self, index: int) -> list[str]:
-        return self.text.slice(self.starts[index], self.filled_widths[index]).to_pylist()
+        return self.row_cells(index).text.to_pylist()
+
+    def row_cells(self, index: int) -> Cells:
+        start, width = self.starts[index], self.filled_widths[index]
+        return Cells(self.text.slice(start, width), self.is_number[start : start + width])
 
     def column(self, position: int, rows: np.ndarray, *, fill_merged: bool = False) -> Cells:
         """With `fill_merged`, a cell merged over several rows counts in each of them."""

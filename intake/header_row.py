@@ -8,7 +8,8 @@ from math import isnan
 from ..schemas.files import FileRule
 from ..schemas.inputs import DATASETS
 from . import limits
-from .dates import MONTHS, both_ways
+from .arrow import matches
+from .dates import MONTHS, both_ways, with_whole_years
 from .grid import Grid
 from .headers import header_of, is_unit, key_of, meanings
 from .refusal import Refusal, rows_named, shown
@@ -127,10 +128,10 @@ def _is_caption(cells: list[str]) -> bool:
 
 def _with_next_row(grid: Grid, index: int, dataset: str, rule: FileRule) -> tuple[list[str], int]:
     """The row's labels and the index after them. Headers take two rows where that names more than either alone."""
-    upper = grid.row(index)
+    upper = _labels(grid, index)
     if index + 1 == len(grid) or grid.row_numbers[index + 1] != grid.row_numbers[index] + 1:
         return upper, index + 1
-    lower = grid.row(index + 1)
+    lower = _labels(grid, index + 1)
     labels, group = [], ""
     for position in range(max(len(upper), len(lower))):
         top, bottom = (row[position] if position < len(row) else "" for row in (upper, lower))
@@ -150,6 +151,16 @@ def _with_next_row(grid: Grid, index: int, dataset: str, rule: FileRule) -> tupl
     )
     is_joined = not is_data and (both > max(alone) or (is_refined and both >= max(alone)))
     return (labels, index + 2) if is_joined else (upper, index + 1)
+
+
+def _labels(grid: Grid, index: int) -> list[str]:
+    """The row's cells, with 10.202 as 10.2020 where its numbers are all months."""
+    cells = grid.row_cells(index)
+    if cells.is_number.sum() > 1:
+        text = with_whole_years(cells)
+        if matches(text.filter(cells.is_number), r"\d\d?\.(?:19|20)\d\d|\d{4}").all():
+            return text.to_pylist()
+    return grid.row(index)
 
 
 def _label(group: str, own: str, dataset: str) -> str:

@@ -16,6 +16,13 @@ _LAST_WORD = re.compile(r"(.*?\S)[\s_]+(?:(?:in|в)[\s_]+)?([^\s_]+)", re.DOTALL
 _RUN_NUMBER = re.compile(
     r"(?:(?:run|цикл|период)[\s_]*|[№#]\s*)?(\d{1,3})(?:-?(?:й|го|я|st|nd|rd|th)\b)?", re.IGNORECASE
 )
+_SIDES = {
+    "lower": r"min|minimum|minimal|lower|low|lowest|lsl|at least|not? (?:less than|below)|мин|миним\w*|нижн\w*"
+    r"|не (?:менее|ниже|меньше)",
+    "upper": r"max|maximum|maximal|upper|high|highest|usl|at most|not? (?:more than|above)|макс|максим\w*|верхн\w*"
+    r"|не (?:более|выше|больше)",
+}
+_PER_MINUTE = re.compile(r"(?<!max)(?<!макс)(?:/ ?|\b(?:per|в) )(?:min|мин)\b|\b(?:min|мин)\^?[-⁻][1¹]", re.IGNORECASE)
 _LONGEST = 200
 
 
@@ -77,6 +84,28 @@ def header_of(text: str) -> Header:
     return Header(text, name, unit, int(numbers[0]) if len(numbers) == 1 else None, keys)
 
 
+def words_of(text: str) -> list[str]:
+    """The words in small letters, also those of LowerLimit and lower_limit."""
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-zа-я])(?=[A-ZА-Я])", " ", text).lower())
+
+
+def side_of(header: Header) -> str | None:
+    """Upper or lower, if the header says which. In "Max (min)" the name decides, and "l/min" says neither."""
+    for part in (header.name, header.unit):
+        text = " ".join(words_of(_PER_MINUTE.sub("", part)))
+        if sides := [side for side, words in _SIDES.items() if re.search(rf"\b(?:{words})\b", text)]:
+            return sides[0] if len(sides) == 1 else None
+    return None
+
+
+def is_sided_limit(header: Header) -> bool:
+    """Such as "Min", "Limit (max)" and "Нижний предел", but not "Min order"."""
+    if not side_of(header):
+        return False
+    rest = re.sub(rf"\b(?:{'|'.join(_SIDES.values())})\b", "", " ".join(words_of(header.name))).split()
+    return all(key_of(word) in keys_of(vocabulary.LIMIT_WORDS) or is_unit(word) for word in rest)
+
+
 @cache
 def _tiers(dataset: str) -> dict[str, list[tuple[str, int]]]:
     """For each key, the columns it may name and its tier there; tier 0 is our own name."""
@@ -91,6 +120,8 @@ def _tiers(dataset: str) -> dict[str, list[tuple[str, int]]]:
 
 def meanings(header: Header, dataset: str) -> list[tuple[str, int]]:
     """The columns that a header may be, each with a rank; the lower rank is the surer."""
+    if dataset == "limits" and is_sided_limit(header):
+        return [("limit_value", 2)]
     # Only runs are numbered: "Value 2" is no second name for the value.
     for step, key in enumerate(header.keys if dataset == "shutdowns" else header.keys[:2]):
         if found := _tiers(dataset).get(key):

@@ -1,7 +1,6 @@
 """How a row of a file becomes records: one, or one for each parameter, month or run in it."""
 
 import re
-from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from math import isnan
 
@@ -11,69 +10,51 @@ from ..schemas.files import FileRule
 from ..schemas.table import Table
 from . import limits, vocabulary
 from .dates import DATE_ORDER, Dates, is_quarter
+from .defaults import check_defaults
 from .evidence import settle
 from .grid import Cells, Grid
 from .header_row import BY_MONTH, HeaderRow, is_month_name, is_period
-from .headers import Header, header_of, hours_in, is_unit, key_of, keys_of, meanings
+from .headers import header_of, hours_in, is_unit, key_of, keys_of, meanings
 from .matching import match_columns
 from .numbers import Numbers
 from .refusal import Refusal, listed, quoted, shown
 from .sheets import column_letters
+from .sides import add_sides, sided_limits
+from .signs import add_returns, returns_among
+from .sources import Layout, Source
+from .split_dates import split_date
 
 _SUBTOTAL = re.compile(r"total|sum|итог|всего|год|year|quarter|кв|q[1-4]|average|средн|^\d{4}$|: ", re.IGNORECASE)
 _SAMPLE_ROWS = 2_000
-
-
-@dataclass(frozen=True)
-class Source:
-    """Where a column's cells come from: a position, fixed text, or fixed text before the cells of a position."""
-
-    position: int | None
-    text: str = ""
-
-
-@dataclass
-class Layout:
-    headers: dict[int, Header]
-    shared: dict[str, Source]
-    """The columns that all of a row's records have in common."""
-    records: list[dict[str, Source]] = field(default_factory=lambda: [{}])
-    """The further columns of each record in a row."""
-    marks_record: tuple[str, ...] = ()
-    """A row has no such record where all these columns are empty."""
-    notes: list[str] = field(default_factory=list)
-
-    @property
-    def sources(self) -> list[tuple[str, Source]]:
-        return list(dict.fromkeys(item for columns in (self.shared, *self.records) for item in columns.items()))
-
-    @property
-    def unused(self) -> dict[int, Header]:
-        used = {source.position for _, source in self.sources}
-        return {position: header for position, header in self.headers.items() if position not in used}
-
-    def label(self, source: Source) -> str:
-        if source.position is None:
-            return source.text
-        header = self.headers.get(source.position)
-        return header.text if header and header.text else f"column {column_letters(source.position)}"
 
 
 def find_layout(grid: Grid, header_row: HeaderRow, table: Table, rule: FileRule) -> Layout:
     ignored = {key_of(text) for text in rule.ignore_columns}
     headers = dict(enumerate(map(header_of, header_row.labels)))
     headers = {position: header for position, header in headers.items() if not ignored & set(header.keys[:2])}
-    found = match_columns(headers, table, rule)
+    # These columns make sense only together with others, so they are no rivals for a column of ours.
+    sides = sided_limits(headers, rule) if table.name == "limits" else {}
+    returns = returns_among(headers, rule) if table.name == "consumption" else []
+    date, date_parts = split_date(headers, table, rule)
+    apart = {*sides, *returns, *date_parts}
+    rule = rule.model_copy(update={"columns": rule.columns | dict.fromkeys(date, "")})
+    found = match_columns({at: header for at, header in headers.items() if at not in apart}, table, rule)
     layout = Layout(headers, {name: Source(positions[0]) for name, positions in found.items() if len(positions) == 1})
+    layout.shared |= date
     for name, value in rule.constants.items():
-        if name in found:
+        if name in found or name in date:
             layout.notes.append(f"The file has its own {name}, so the constant in the settings is not used.")
         elif name in table.names:
             layout.shared[name] = Source(None, str(value))
     if len(found.get("started_on", ())) > 1:
         _by_run(layout, found)
-    elif table.name in BY_MONTH and not _by_month(layout, *BY_MONTH[table.name], header_row, rule, grid):
-        _by_parameter(layout, table, grid, header_row)
+    if table.name == "limits":
+        add_sides(layout, sides)
+    if not (table.name in BY_MONTH and _by_month(layout, *BY_MONTH[table.name], header_row, rule, grid)):
+        check_defaults(layout, table, grid, np.arange(header_row.body, len(grid)), rule)
+        if table.name in BY_MONTH:
+            _by_parameter(layout, table, grid, header_row)
+    add_returns(layout, returns)
     if table.name == "expert_lives":
         _life_unit(layout)
     _check_complete(layout, table, header_row, rule)
@@ -88,7 +69,7 @@ def _by_run(layout: Layout, found: dict[str, list[int]]) -> None:
     layout.records, layout.marks_record = [{} for _ in starts], ("started_on", "stopped_on")
     runs = [layout.headers[position].run for position in starts]
     for name, positions in found.items():
-        if len(positions) == 1 and name in ("asset_id", "part_id", "observed_from"):
+        if len(positions) == 1 and name in ("asset_id", "part_id", "observed_from", "hours_counted_on"):
             continue
         layout.shared.pop(name, None)
         numbers = [layout.headers[position].run for position in positions]

@@ -1,6 +1,7 @@
 """Says which of a file's columns is which of ours."""
 
 import re
+from collections.abc import Iterable
 
 from ..schemas.files import FileRule
 from ..schemas.table import Table
@@ -20,10 +21,12 @@ def match_columns(headers: dict[int, Header], table: Table, rule: FileRule) -> d
         for name, rank in meanings(header, table.name):
             if name not in rule.columns:
                 candidates.setdefault((rank, name), []).append(position)
-    for (_, name), positions in sorted(candidates.items()):
-        taken = {position for places in found.values() for position in places}
-        if name not in found and (free := [position for position in positions if position not in taken]):
-            found[name] = free
+    ranked = [(name, positions) for (_, name), positions in sorted(candidates.items())]
+    first_try = _assigned(found, ranked)
+    # A required column that is left with nothing takes its header from an optional one, never from another required.
+    wanting = {column.name for column in table.columns if column.required} - {*first_try, *rule.constants}
+    required = {name: positions for name, positions in first_try.items() if table.column(name).required}
+    found = _assigned(found | required, sorted(ranked, key=lambda candidate: candidate[0] not in wanting))
     has_runs = table.name == "shutdowns" and len(found.get("started_on", ())) > 1
     for name, positions in found.items():
         alike = len({key_of(headers[position].unit) for position in positions}) == 1
@@ -31,6 +34,20 @@ def match_columns(headers: dict[int, Header], table: Table, rule: FileRule) -> d
         if len(positions) > 1 and not (has_runs and name in OF_EACH_RUN and alike and same_name):
             raise _ambiguous(name, positions, headers)
     return found
+
+
+def _assigned(settled: dict[str, list[int]], ranked: list[tuple[str, list[int]]]) -> dict[str, list[int]]:
+    found = dict(settled)
+    for name, positions in ranked:
+        taken = {position for places in found.values() for position in places}
+        if name not in found and (free := [position for position in positions if position not in taken]):
+            found[name] = free
+    return found
+
+
+def is_mapped(header: Header, position: int, texts: Iterable[str]) -> bool:
+    """Whether one of these values of the `columns` setting names the column."""
+    return any(key_of(text) in header.keys[:1] or text == f"column {column_letters(position)}" for text in texts)
 
 
 def _mapped(name: str, text: str, headers: dict[int, Header]) -> list[int]:

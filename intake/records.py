@@ -13,10 +13,13 @@ from .body import Body, find_body
 from .columns import RawColumn, parse_columns
 from .grid import Cells, Grid
 from .header_row import HeaderRow, columns_known, find_header_row
-from .layouts import Layout, Source, find_layout
+from .layouts import find_layout
 from .parsed import Parsed
 from .refusal import Refusal, shown
-from .words import says
+from .signs import settle_signs
+from .sources import Layout, Source
+from .split_dates import whole_dates
+from .words import says, translated
 
 _LONGEST_VALUE = 200
 _ROWS_SEARCHED = 200
@@ -39,7 +42,8 @@ def read_table(grid: Grid, table: Table, rule: FileRule, sheet: str | None) -> R
         problems += found
     found = pd.concat(problems, ignore_index=True).sort_values("row_number", kind="stable", ignore_index=True)
     _check_one_table(grid, found["row_number"], header_row, table, rule)
-    notes = [*grid.notes, *header_row.notes, *layout.notes, *body.notes]
+    warnings = settle_signs(layout, table, parsed, is_bad, rule)
+    notes = [*warnings, *grid.notes, *header_row.notes, *layout.notes, *body.notes]
     notes += [note for column in parsed.values() for note in column.notes]
     notes += [] if len(body.rows) or body.faults else ["It has headers and no rows."]
     return Reading(
@@ -57,8 +61,12 @@ def _raw_column(grid: Grid, rows: np.ndarray, column: Column, source: Source, la
         return RawColumn(column, source.text, Cells.of(source.text.strip()), is_fixed=True)
     # A figure merged over several rows was spent or measured once; a name or a date holds for each.
     cells = grid.column(source.position, rows, fill_merged=column.name not in ("amount", "quantity", "operating_hours"))
+    if source.year is not None:
+        cells = whole_dates(grid, rows, source, layout)
     if source.text:
         cells = Cells(joined(source.text, cells.text), np.zeros(len(cells), bool))
+    if source.words:
+        cells = translated(cells, dict(source.words))
     return RawColumn(column, layout.label(source), cells, is_fixed=False)
 
 

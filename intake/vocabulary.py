@@ -55,6 +55,7 @@ COLUMN_NAMES = {
     "observed_from": "observed since, records from, наблюдается с, начало наблюдения, дата начала наблюдения",
     "operating_hours": "run hours, running hours, hours run, hours, run time, наработка, моточасы, часы работы, "
     "часы наработки",
+    "hours_counted_on": "hours as of, hours date, hours read on, meter date, дата наработки, наработка на дату",
     "parameter": "param, parameter name, metric, characteristic, indicator, параметр, показатель, характеристика",
     "measured_on": "measurement date, date measured, measured, measured at, reading date, inspection date, "
     f"дата замера, дата измерения, дата промера, дата осмотра, дата проезда {_DATE} {_PERIOD}",
@@ -68,7 +69,8 @@ COLUMN_NAMES = {
     "scenario": "outlook, case, сценарий, вариант",
     "limit_value": "limit, threshold, предел, предельное значение, допустимое значение, допуск, порог, лимит "
     "| value, значение",
-    "direction": "limit type, side, bound, направление, тип предела, вид предела, граница",
+    "direction": "limit type, side, bound, min/max, max/min, upper/lower, lower/upper, мин/макс, направление, "
+    "тип предела, вид предела, граница",
     "quantity": _QUANTITY,
     "consumption.quantity": f"quantity issued, qty issued, issued quantity, issued qty, количество расход | {_QUANTITY}"
     "| consumption, usage, demand, used, расход, списано, выдано, отпущено, потребление",
@@ -129,7 +131,28 @@ NOT_PARAMETERS = (
     "№, no, n, id, #, № п/п, п/п, row, line, index, unnamed 0, year, month, quarter, time, год, месяц, квартал, время, "
     "note, notes, comment, comments, примечание, комментарий, total, итого, всего"
 )
-YEAR = "year, год"
+YEAR = "year, yr, calendar year, год"
+MONTH = "month, month no, month number, month name, месяц, мес, номер месяца"
+QUARTER = "quarter, qtr, квартал"
+DAY = "day, day of month, день, число"
+RETURNS = (
+    "returned, returns, return, qty returned, quantity returned, returned qty, returned quantity, return qty, "
+    "return quantity, returns qty, returned to store, returned to stock, возврат, возвраты, возвращено, "
+    "возврат на склад, количество возврат, количество возврата, кол-во возврат, кол-во возврата, возврат количество, "
+    "возврат кол-во"
+)
+LIMIT_WORDS = (
+    "limit, limits, lim, value, val, threshold, bound, level, tolerance, spec, alarm, allowed, allowable, permitted, "
+    "permissible, acceptable, предел, предельное, предельно, значение, граница, порог, уровень, допуск, допуска, "
+    "допустимое, допустимый, допустимая, допустимо, лимит, норма"
+)
+"""With a word for a side, such as "lower", these make the header of a limit."""
+KIND_WORDS = (
+    "status, state, type, kind, category, event, action, of, is, was, flag, stop, shutdown, repair, maintenance, work, "
+    "order, removal, limit, статус, состояние, вид, тип, категория, характер, событие, признак, остановка, остановки, "
+    "ремонт, ремонта, работ, события, предел, предела, допуска, ограничения"
+)
+"""A header of nothing but these says what kind of record a row is."""
 STILL_RUNNING = "running, in service, still running, in operation, active, работает, в работе, в эксплуатации, по н.в."
 EVERY_ASSET = "*, all, any, все, любой"
 
@@ -138,12 +161,14 @@ FLAGS = {
     False: "false, no, n, f, 0, 0.0, нет, н, ложь",
 }
 CHOICES = {
-    "failure": "failed, fail, fault, breakdown, unplanned, corrective, emergency, отказ, авария, аварийная, аварийный, "
-    "поломка, внеплановая, внеплановый, неплановая",
-    "planned": "plan, scheduled, preventive, preventative, planned stop, плановая, плановый, плановое, план, планово, "
-    "плановая остановка, плановая замена, плановый ремонт, ппр, гтм",
-    "upper": "max, maximum, high, верхний, верхняя, верх, сверху, макс, максимум, не более",
-    "lower": "min, minimum, low, нижний, нижняя, низ, снизу, мин, минимум, не менее",
+    "failure": "failed, fail, fault, breakdown, unplanned, not planned, unscheduled, corrective, emergency, отказ, "
+    "авария, аварийная, аварийный, поломка, внеплановая, внеплановый, неплановая",
+    "planned": "plan, scheduled, preventive, preventative, planned stop, planned maintenance, planned repair, "
+    "planned replacement, preventive maintenance, scheduled maintenance, плановая, плановый, плановое, план, "
+    "планово, плановая остановка, плановая замена, плановый ремонт, ппр, гтм",
+    "upper": "upper limit, верхний предел, max, maximum, high, верхний, верхняя, верх, сверху, "
+    "макс, максимум, не более",
+    "lower": "lower limit, нижний предел, min, minimum, low, нижний, нижняя, низ, снизу, мин, минимум, не менее",
     "insignificant": "negligible, minor, незначительный, незначительная, несущественный",
     "marginal": "граничный, граничная, некритический, некритическая",
     "critical": "критический, критическая, критичный",

@@ -56,18 +56,19 @@ def parse_text(cells: Cells, column: Column, header: str, *, is_sheet: bool) -> 
     return Parsed(_with_nulls(words, is_blank).take(places), [(found[places], why) for found, why in faults], notes)
 
 
+def chosen(words: list[str], choices: tuple[str, ...]) -> list[str | None]:
+    """The choice that each word stands for. With no choices, "1" for a yes and "0" for a no."""
+    names = {choice: f"{choice}, {vocabulary.CHOICES.get(choice, '')}" for choice in choices}
+    names = names or {str(int(flag)): spellings for flag, spellings in vocabulary.FLAGS.items()}
+    known = {_key(word): choice for choice, spellings in names.items() for word in spellings.split(", ") if word}
+    return [known.get(_key(word)) for word in words]
+
+
 def parse_choice(cells: Cells, column: Column) -> Parsed:
     """A flag comes back as 1 or 0, and a choice as its own name."""
-    if column.kind == "flag":
-        names = {str(int(flag)): words for flag, words in vocabulary.FLAGS.items()}
-        allowed, example = "yes or no", "yes"
-    else:
-        names = {choice: f"{choice}, {vocabulary.CHOICES.get(choice, '')}" for choice in column.choices}
-        allowed, example = " or ".join(column.choices), column.choices[0]
-    known = {_key(word): choice for choice, words in names.items() for word in words.split(", ") if word}
+    allowed, example = (" or ".join(column.choices), column.choices[0]) if column.choices else ("yes or no", "yes")
     words, places = distinct(cells.text)
-    chosen = [known.get(_key(word)) for word in words.to_pylist()]
-    values = pa.array(chosen, TEXT)
+    values = pa.array(chosen(words.to_pylist(), column.choices), TEXT)
     is_blank = is_empty(words)
     is_unknown = as_numpy(values.is_null()) & ~is_blank
     values = _with_nulls(values, is_blank)

@@ -74,6 +74,11 @@ class FileRule(Section):
         description="The sign before decimals, a point or a comma. Unless set, the numbers themselves must show it.",
         examples=[","],
     )
+    flip_sign: bool | None = Field(
+        default=None,
+        description="true where issues or costs are written as negative numbers; false where those are real returns.",
+        examples=[True],
+    )
     encoding: str | None = Field(
         default=None, description="The encoding of a text file that does not mark its own.", examples=["windows-1251"]
     )
