@@ -9,7 +9,7 @@ from ..intake.lookalikes import lookalike_groups
 from ..models.chunks import Chunk, chunks_of, joined
 from ..models.forecaster import Context, Forecaster, Frames
 from ..models.known import known_on
-from ..models.plan import decisions
+from ..models.plan.decisions import DECISIONS, Decision
 from ..models.registry import FORECASTERS
 from ..schemas.inputs import DATASETS
 from ..warehouse.cache import Cache, Files, code_digest, digest, frame_digest, merged, read_table
@@ -33,13 +33,9 @@ def forecast(run: Run) -> Files:
 def plan(run: Run, files: Files) -> Files:
     """The same tables, with the recommended rows marked and the decisions added."""
     run.progress.step("Planning orders and actions")
-
-    def decide() -> dict[str, pd.DataFrame]:
-        results = {table.name: read_table(files, table) for table in decisions.RESULTS_READ}
-        return decisions.decide(_known(run, files, decisions.DATASETS_READ), results, run.context)
-
-    read = [*decisions.DATASETS_READ, *(table.name for table in decisions.RESULTS_READ)]
-    return files | _cached(run, "plan", _key(run, files, read), decide)
+    for decision in DECISIONS:
+        files = files | _decide_one(run, decision, files)
+    return files
 
 
 def backtest(run: Run, files: Files) -> Files:
@@ -80,6 +76,15 @@ def _forecast_one(run: Run, forecaster: Forecaster, inputs: Files, workers: Work
             run.progress.step(f"Forecasting: {forecaster.name}, chunk {done}")
     cache.finish(step, key, pieces)
     return cache.finished(step, key) or {}
+
+
+def _decide_one(run: Run, decision: Decision, files: Files) -> Files:
+    def decide() -> dict[str, pd.DataFrame]:
+        results = {table.name: read_table(files, table) for table in decision.results}
+        return decision.decide(_known(run, files, decision.datasets), results, run.context)
+
+    read = [*decision.datasets, *(table.name for table in decision.results)]
+    return _cached(run, f"plan-{decision.name}", _key(run, files, read), decide)
 
 
 def _similar_names(run: Run, inputs: Files, column: str) -> Files:

@@ -5,7 +5,6 @@ from functools import partial
 
 from ..report.page import write_report
 from ..report.workbook import write_workbook
-from ..schemas.errors import RunError
 from ..warehouse import publish as tables
 from ..warehouse import runs, swap
 from ..warehouse.cache import Files
@@ -13,28 +12,32 @@ from ..warehouse.database import working
 from ..warehouse.reader import open_publication
 from .run import Outcome, Run
 
-REPORT, WORKBOOK = "report.html", "orders.xlsx"
+_REPORT = "report.html"
+_DOCUMENTS = (_REPORT, "orders.xlsx")
 
 
 def publish(run: Run, files: Files) -> Outcome:
     site, aside = run.site, run.aside
     try:
-        with working(site.database) as db:
+        tables.clear(aside)
+        # The writers mostly work outside Python's lock, so each starts as soon as what it reads is there.
+        with working(site.database) as db, ThreadPoolExecutor(3) as beside:
             run.progress.step("Publishing the tables")
+            exports = [beside.submit(tables.export_cached, files, run.run_id, run.as_of, aside)]
             tally = runs.record_tally(db, run.run_id)
             tables.keep_results(db, files, run.run_id, run.as_of, is_quarterly=run.request.kind == "quarterly")
             tables.build(db, site, files, run.run_id, run.as_of, aside)
             run.progress.step("Writing the report and the workbook")
-            with ThreadPoolExecutor(1) as beside:
-                exported = beside.submit(tables.export_parquet, db, files, aside)
-                unwritten = _write_documents(run)
-                exported.result()
+            exports.append(beside.submit(tables.export_rest, db, files, aside))
+            faults = dict(zip(_DOCUMENTS, beside.map(partial(_write, run), _DOCUMENTS), strict=True))
+            for export in exports:
+                export.result()
             swap.swap_tables(aside, site.published)
             # DuckDB checks a view against its file, so the views can be made only now.
             tables.build_views(db, site.published, aside)
-            written = [name for name in (REPORT, WORKBOOK, tables.VIEWS) if name not in unwritten]
+            written = [name for name in (*_DOCUMENTS, tables.VIEWS) if not faults.get(name)]
             swapped = [swap.swap_file(aside / name, site.published) for name in written]
-            notes = (*unwritten.values(), *filter(None, swapped))
+            notes = tuple(filter(None, [*faults.values(), *swapped]))
             runs.end_run(db, run.run_id, "published", " ".join(notes) or None)
             runs.prune(db, site.settings.retention)
     finally:
@@ -42,20 +45,16 @@ def publish(run: Run, files: Files) -> Outcome:
     return Outcome(run.run_id, run.as_of, tally, notes)
 
 
-def _write_documents(run: Run) -> dict[str, str]:
-    """Why each document that could not be drawn was not. Odd data must not hold back the tables; a full disk must."""
-    unwritten, name = {}, run.site.root.name
+def _write(run: Run, document: str) -> str | None:
+    """Why it could not be drawn, if so. Odd data must not hold back the tables; a full disk must."""
     with open_publication(run.aside / tables.WAREHOUSE) as publication:
-        for document, write in {
-            REPORT: partial(write_report, publication, name, run.context.settings),
-            WORKBOOK: partial(write_workbook, publication, name),
-        }.items():
-            try:
-                write(run.aside / document)
-            except Exception as error:
-                if isinstance(error, OSError) or isinstance(error.__context__, OSError):
-                    raise RunError(f"{document} could not be written: {error}") from error
-                unwritten[document] = (
-                    f"{document} could not be drawn ({error!r}); any that is there is an earlier run's."
-                )
-    return unwritten
+        try:
+            if document == _REPORT:
+                write_report(publication, run.site.root.name, run.context.settings, run.aside / document)
+            else:
+                write_workbook(publication, run.site.root.name, run.aside / document)
+        except OSError:
+            raise
+        except Exception as error:
+            return f"{document} could not be drawn ({error!r}); any that is there is an earlier run's."
+    return None

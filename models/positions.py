@@ -8,6 +8,7 @@ def empty_positions(runs: pd.DataFrame, as_of: pd.Timestamp, retired_after_days:
 
     A position whose last run was stopped as planned, or failed longer ago than that, is taken as retired.
     """
-    last = runs.drop_duplicates(["asset_id", "part_id"], keep="last")
+    position = runs[["asset_id", "part_id"]]
+    last = runs[(position != position.shift(-1)).any(axis=1)]
     is_recent = last["stopped_on"] >= as_of - pd.Timedelta(days=retired_after_days)
     return last[is_recent & (last["outcome"] == "failure")]

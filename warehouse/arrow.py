@@ -1,8 +1,10 @@
 """Declared tables between pandas, Arrow and Parquet."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -40,9 +42,32 @@ def to_frame(rows: pa.Table, table: Table) -> pd.DataFrame:
 
 
 def write_parquet(frame: pd.DataFrame, table: Table, path: Path) -> None:
-    text = [column.name for column in table.columns if column.kind == "text"]
-    pq.write_table(to_arrow(frame, table), path, use_dictionary=text, write_statistics=False)  # pyright: ignore[reportArgumentType]
+    rows = to_arrow(frame, table)
+    with pq.ParquetWriter(path, rows.schema, **_encoding(table), write_statistics=False) as writer:
+        writer.write_table(rows)
     flush(path)
+
+
+def join_parquet(paths: Sequence[Path], table: Table, stamp: Mapping[str, object], target: Path) -> None:
+    """One file from several, a piece at a time, with the columns in `stamp` set to its values."""
+    text = [column.name for column in table.columns if column.kind == "text"]
+    with ExitStack() as stack:
+        writer = None
+        for path in paths:
+            with pq.ParquetFile(path, read_dictionary=text) as file:
+                rows = file.read(use_threads=False)
+            for name, value in stamp.items():
+                cells = pa.repeat(pa.scalar(value, rows[name].type), len(rows))
+                rows = rows.set_column(table.names.index(name), name, cells)
+            writer = writer or stack.enter_context(
+                pq.ParquetWriter(target, rows.schema, **_encoding(table), store_schema=False)
+            )
+            writer.write_table(rows)
+
+
+def _encoding(table: Table) -> dict[str, Any]:
+    """Measured numbers seldom repeat, and trying a dictionary on them takes as long as the writing."""
+    return {"use_dictionary": [column.name for column in table.columns if column.kind != "number"]}
 
 
 def read_parquet(paths: Sequence[Path], table: Table) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from ..schemas.inputs import COST_PARAMETER
 from ..schemas.operation import RetentionSettings
 from ..schemas.site import Site
 from ..schemas.table import Table
+from .arrow import join_parquet
 from .cache import Files, digest
 from .earlier import copy_earlier, remember
 from .loads import LOADS_SQL, REJECTED_ROWS_SQL
@@ -37,11 +38,14 @@ def keep_results(db: Connection, files: Files, run_id: int, as_of: date, *, is_q
                 db.execute(f"insert into {target} by name {_stamped(files[source], run_id, as_of)} where {condition}")
 
 
+def clear(aside: Path) -> None:
+    shutil.rmtree(aside, ignore_errors=True)
+    (aside / PARQUET).mkdir(parents=True)
+
+
 def build(db: Connection, site: Site, files: Files, run_id: int, as_of: date, aside: Path) -> None:
     """The database. On a large site it starts as a copy of the last one, whose unchanged tables are kept."""
     sources = _sources(files, run_id, as_of, site.settings.retention)
-    shutil.rmtree(aside, ignore_errors=True)
-    (aside / PARQUET).mkdir(parents=True)
     contents = {name: digest(*map(str, paths)) for name, paths in files.items() if name not in KEPT}
     earlier = copy_earlier(site, (last_published(db) or (0,))[0], as_of, aside / WAREHOUSE)
     kept = {name for name, content in contents.items() if earlier.get(name) == content}
@@ -82,14 +86,23 @@ def _sources(files: Files, run_id: int, as_of: date, retention: RetentionSetting
     }
 
 
-def export_parquet(db: Connection, files: Files, aside: Path) -> None:
-    """A file per table of the database just built. An input is already in its published form."""
-    db.execute(f"attach {literal(aside / WAREHOUSE)} as publication (read_only)")
-    for table in PUBLISHED.values():
-        if table.name in INPUTS and table.name in files:
-            shutil.copyfile(files[table.name][0], _parquet_file(aside, table))
+def export_cached(files: Files, run_id: int, as_of: date, aside: Path) -> None:
+    """The Parquet file of each input and result, straight from the cache, so that it need not wait for `build`."""
+    for name in files.keys() - KEPT.keys():
+        target = _parquet_file(aside, PUBLISHED[name])
+        if name in INPUTS:
+            shutil.copyfile(files[name][0], target)
         else:
-            db.execute(f"copy publication.{table.name} to {literal(_parquet_file(aside, table))} (format parquet)")
+            stamp = {"run_id": run_id, "as_of": as_of} if name in RESULTS else {}
+            join_parquet(files[name], PUBLISHED[name], stamp, target)
+
+
+def export_rest(db: Connection, files: Files, aside: Path) -> None:
+    """The Parquet file of every other table, from the database just built."""
+    db.execute(f"attach {literal(aside / WAREHOUSE)} as publication (read_only)")
+    for name, table in PUBLISHED.items():
+        if name in KEPT or name not in files:
+            db.execute(f"copy publication.{name} to {literal(_parquet_file(aside, table))} (format parquet)")
     db.execute("detach publication")
 
 

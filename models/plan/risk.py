@@ -29,6 +29,7 @@ def risks(plan: pd.DataFrame, lives: pd.DataFrame, units: pd.DataFrame, context:
     All are put on the order period. A forecast over a longer horizon is scaled down to it at a constant rate.
     """
     period_days = context.settings.planning.order_period_days
+    units = units[units["part_id"].isin(plan.loc[plan["failure_cost"].notna() | plan["severity"].notna(), "part_id"])]
     worn = lives[[*_ABOUT, "asset_id", "parameter", "severity"]].assign(
         expected_events=lives["limit_probability"].mask(lives["status"] == "past_limit", 1.0)
     )

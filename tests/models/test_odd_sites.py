@@ -5,11 +5,10 @@ import pandas as pd
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from inputs import context, site_frames
+from inputs import context, decided, site_frames
 
 from wearcast.models.backtest.replay import replay
 from wearcast.models.chunks import joined
-from wearcast.models.plan.decisions import RESULTS_READ, decide
 from wearcast.models.registry import FORECASTERS
 from wearcast.schemas.catalog import RESULTS
 from wearcast.schemas.frames import conform
@@ -70,10 +69,7 @@ def test_no_crash_no_warning_and_no_silent_status(seed, budget):
         )
 
     tables = joined([forecast(forecaster, frames, now) for forecaster in FORECASTERS])
-    read = {
-        table.name: conform(tables.get(table.name, pd.DataFrame()).filter(table.names), table) for table in RESULTS_READ
-    }
-    tables |= decide(frames, read, now)
+    tables = decided(frames, tables, now)
     tables["backtest_scores"] = replay(
         frames, now, FORECASTERS, lambda *given: forecast(*given[:3]).get(given[3], pd.DataFrame())
     )

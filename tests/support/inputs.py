@@ -6,7 +6,8 @@ import pandas as pd
 
 from wearcast.models.forecaster import Context
 from wearcast.models.known import known_on
-from wearcast.schemas.frames import as_dataset
+from wearcast.models.plan.decisions import DECISIONS
+from wearcast.schemas.frames import as_dataset, conform
 from wearcast.schemas.inputs import DATASETS
 from wearcast.schemas.settings import MethodSettings
 
@@ -26,3 +27,13 @@ def site_frames(as_of, **given):
 
 def context(as_of, **sections):
     return Context(pd.Timestamp(as_of), MethodSettings(**sections))
+
+
+def decided(frames, tables, now):
+    """The tables after every step of the plan."""
+    for step in DECISIONS:
+        read = {
+            each.name: conform(pd.DataFrame(tables.get(each.name)).filter(each.names), each) for each in step.results
+        }
+        tables = tables | step.decide({name: frames[name] for name in step.datasets}, read, now)
+    return tables

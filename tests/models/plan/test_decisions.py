@@ -7,9 +7,8 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from inputs import context, site_frames
+from inputs import context, decided, site_frames
 
-from wearcast.models.plan.decisions import RESULTS_READ, decide
 from wearcast.models.plan.packs import in_packs
 from wearcast.schemas.catalog import RESULTS
 from wearcast.schemas.frames import conform
@@ -29,14 +28,13 @@ def life(asset_id, guaranteed_days, parameter="wear", **more):
     return row | {"guaranteed_days": guaranteed_days, "direction": "upper", "last_measured_on": "2025-12-01"} | more
 
 
-def decided(results, planning=None, **inputs):
-    results = {table.name: conform(pd.DataFrame(results.get(table.name)), table) for table in RESULTS_READ}
-    tables = decide(site_frames(AS_OF, **inputs), results, context(AS_OF, planning=planning or {}))
-    return {name: conform(rows, RESULTS[name]) for name, rows in tables.items()}
+def planned(results, planning=None, **inputs):
+    tables = decided(site_frames(AS_OF, **inputs), results, context(AS_OF, planning=planning or {}))
+    return {name: conform(pd.DataFrame(rows), RESULTS[name]) for name, rows in tables.items()}
 
 
 def order(results, planning=None, **inputs):
-    (row,) = decided(results, planning, **inputs)["order_plan"].to_dict("records")
+    (row,) = planned(results, planning, **inputs)["order_plan"].to_dict("records")
     return row
 
 
@@ -107,7 +105,7 @@ def test_failures_and_consumption_are_chosen_between_and_never_added(failures, u
 def test_an_expert_life_counts_only_for_a_part_never_issued():
     rows = [demand(part, "expert_life", 9) for part in "ab"]
     rows += [demand("a", "intermittent", 1, events=0), demand("b", "intermittent", 2)]
-    plan = decided({"demand_forecasts": rows})["order_plan"].set_index("part_id")
+    plan = planned({"demand_forecasts": rows})["order_plan"].set_index("part_id")
     assert plan["method"].to_dict() == {"a": "expert_life", "b": "intermittent"}
 
 
@@ -138,7 +136,7 @@ def test_order_dates_allow_for_an_uncertain_lead_time_and_overdue_ones_stay():
         life("never", np.nan, status="limit_not_reached"),
     ]
     parts = "part_id,lead_time_days,lead_time_sd_days\nrail,45,10\n"
-    actions = decided({"residual_life": lives}, {"inspect_ahead_days": 7}, limits=RAIL, parts=parts)["asset_actions"]
+    actions = planned({"residual_life": lives}, {"inspect_ahead_days": 7}, limits=RAIL, parts=parts)["asset_actions"]
     found = [
         (a.asset_id, days(a.act_by), days(a.inspect_by), days(a.order_by), a.is_overdue) for a in actions.itertuples()
     ]
@@ -154,7 +152,7 @@ def test_each_asset_in_the_horizon_takes_its_part_once_and_stock_covers_the_firs
 
 def test_the_limit_met_first_names_the_part():
     limits = "parameter,limit_value,direction,part_id\nwear,1548,upper,sleeper\nwear,1512,lower,shim\n"
-    actions = decided({"residual_life": [life("a", 50, direction="lower")]}, limits=limits)["asset_actions"]
+    actions = planned({"residual_life": [life("a", 50, direction="lower")]}, limits=limits)["asset_actions"]
     assert actions[["part_id", "quantity"]].to_numpy().tolist() == [["shim", 1]]
 
 
@@ -181,7 +179,7 @@ def test_a_budget_funds_the_overdue_first_and_shows_the_risk_of_the_rest():
         "demand_distributions": curve,
         "residual_life": [life("a", -5)],
     }
-    tables = decided(results, {"budget": 820}, limits=RAIL, parts="part_id,unit_price\nrail,100\np,10\n")
+    tables = planned(results, {"budget": 820}, limits=RAIL, parts="part_id,unit_price\nrail,100\np,10\n")
     plan = tables["order_plan"].set_index("part_id")
     assert plan["order_quantity"].to_dict() == {"rail": 8, "p": 2}
     assert plan.loc["p", ["unfunded_quantity", "shortage_probability"]].tolist() == pytest.approx([2, 0.4])
@@ -193,7 +191,7 @@ def test_risks_rank_by_expected_loss_and_class_by_the_matrix():
     chances = {"a": 0.9, "b": 0.3, "c": 0.02, "d": 0.002, "e": 0.0002, "f": 0.00001}
     lives = [life(asset, 900, limit_probability=chance) for asset, chance in chances.items()]
     results = {"residual_life": lives, "demand_forecasts": [demand("m", "renewal", 5, expected=4)]}
-    risks = decided(results, limits=RAIL, parts="part_id,failure_cost,lead_time_days\nrail,1000,0\nm,700,365\n")[
+    risks = planned(results, limits=RAIL, parts="part_id,failure_cost,lead_time_days\nrail,1000,0\nm,700,365\n")[
         "risks"
     ]
     assets, parts = risks[risks["subject"] == "asset"], risks[risks["subject"] == "part"]
