@@ -13,7 +13,7 @@ from ..warehouse.reader import open_publication
 from .run import Outcome, Run
 
 _REPORT = "report.html"
-_DOCUMENTS = (_REPORT, "orders.xlsx")
+_DOCUMENTS: tuple[str, ...] = (_REPORT, "orders.xlsx")
 
 
 def publish(run: Run, files: Files) -> Outcome:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -35,7 +36,7 @@ def _fuzzy_outside_life(lives: pd.DataFrame) -> pd.Series:
 
 
 def _has_no_room(limits: pd.DataFrame) -> pd.Series:
-    def tightest(direction: str, how: str) -> pd.Series:
+    def tightest(direction: str, how: Literal["min", "max"]) -> pd.Series:
         values = limits["limit_value"].where(limits["direction"] == direction)
         return values.groupby([limits["parameter"], limits["asset_id"]], dropna=False).transform(how)
 

@@ -13,8 +13,7 @@ import pandas as pd
 from ...schemas.arrays import Floats
 from ..days import day_number, day_numbers
 from ..forecaster import Context, Frames
-from ..stock.coverage import _period_months as period_months
-from ..stock.coverage import first_day_of, issue_days, month_of
+from ..stock.coverage import first_day_of, issue_days, month_of, period_months
 from ..terms import part_terms
 from .question import Question, month_ends
 from .scores import pinball
@@ -36,7 +35,7 @@ class _History:
         if not self.total_months:
             return _totals_by(self.events, part_ids, days)
         month = month_of(days.astype(np.int64)) // self.total_months * self.total_months
-        start, end = (first_day_of(first) - 1.0 for first in (month, month + self.total_months))
+        start, end = (first_day_of(first).astype(np.float64) - 1 for first in (month, month + self.total_months))
         before, after = _totals_by(self.events, part_ids, start), _totals_by(self.events, part_ids, end)
         so_far = (after - before) * (days - start) / (end - start)
         return before + np.where((after - before) % 1 == 0, so_far.round(), so_far)

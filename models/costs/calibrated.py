@@ -6,6 +6,8 @@ up to which each quarter's cost stays within the limit with the chance `confiden
 dear quarter does not end an asset's economic life.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 from scipy import special
@@ -15,29 +17,39 @@ from ..forecaster import Context, Forecaster, Frames
 from ..wear.regression import t_quantile
 from ..wear.verdicts import periods_ahead
 from .fleet import CostFleet, learn_cost_fleet
-from .levels import MOST_QUARTERS, SURE_QUARTERS, Levels, cost_roots, fit_levels
+from .levels import LEAST_QUARTERS, MOST_QUARTERS, Levels, cost_roots, fit_levels
 from .quarters import cost_histories
+from .recorded import Recorded, recorded_costs
 from .standing import cost_standing
 
 METHOD = "calibrated"
 _NEAR_QUARTERS = 8
+_SOON_QUARTERS = 2
 _SURE_OF_RISE = 0.95
 
 
-@np.errstate(all="ignore")
-def learn(frames: Frames, context: Context) -> CostFleet:
-    return learn_cost_fleet(cost_histories(frames["costs"], context.as_of))
+@dataclass(frozen=True)
+class Learned:
+    recorded: Recorded
+    fleet: CostFleet
 
 
 @np.errstate(all="ignore")
-def forecast(frames: Frames, context: Context, fleet: CostFleet) -> dict[str, pd.DataFrame]:
-    confidence = context.settings.planning.confidence
-    histories = cost_histories(frames["costs"], context.as_of)
-    standing = cost_standing(histories, frames["limits"], METHOD, context)
+def learn(frames: Frames, context: Context) -> Learned:
+    recorded = recorded_costs(frames, context)
+    return Learned(recorded, learn_cost_fleet(cost_histories(frames["costs"], recorded.ends_on)))
+
+
+@np.errstate(all="ignore")
+def forecast(frames: Frames, context: Context, learned: Learned) -> dict[str, pd.DataFrame]:
+    confidence, fleet = context.settings.planning.confidence, learned.fleet
+    histories = cost_histories(frames["costs"], learned.recorded.ends_on)
+    standing = cost_standing(histories, frames["limits"], METHOD, context, learned.recorded)
     groups, limit = histories.groups, standing.limit
     levels = fit_levels(groups, cost_roots(histories.amount), fleet.model_weights, fleet.scatter)
     outlook = _Outlook(levels, fleet, limit)
     has_fit = np.isfinite(levels.noise_variance)
+    is_enough = has_fit & (groups.sizes >= LEAST_QUARTERS)
 
     every, ahead = np.arange(len(groups))[:, None], np.arange(standing.search_quarters + 1)[None, :]
     excess = levels.mean_cost(every, ahead) - limit[:, None]
@@ -47,21 +59,29 @@ def forecast(frames: Frames, context: Context, fleet: CostFleet) -> dict[str, pd
     guaranteed = np.fmin(guaranteed, expected)
     # Without a clear rise, only doubt about the trend leads to the limit. That counts only if it is near.
     is_rising = levels.slope > t_quantile(levels.freedom, _SURE_OF_RISE) * np.sqrt(levels.doubt[:, 2])
-    is_answered = np.isfinite(guaranteed) & (is_rising | (guaranteed <= np.maximum(groups.sizes / 2, _NEAR_QUARTERS)))
+    is_near = guaranteed <= np.maximum(groups.sizes / 2, _NEAR_QUARTERS)
+    is_answered = is_enough & np.isfinite(guaranteed) & (is_rising | is_near)
     expected, guaranteed = np.where(is_answered, expected, np.nan), np.where(is_answered, guaranteed, np.nan)
 
-    needs = "This needs four complete quarters, or two and other assets' costs to learn from."
-    verdicts = standing.verdicts(has_fit, needs, is_past)
+    verdicts = standing.verdicts(is_enough, f"A life needs {LEAST_QUARTERS} complete quarters.", is_past)
     verdicts.rule(~is_answered & is_rising, "limit_not_reached", "The limit lies beyond the years searched.")
     verdicts.rule(~is_answered, "limit_not_reached", "Costs show no clear rise, and the limit is not near.")
-    verdicts.remark(is_answered & np.isnan(expected), "The mean cost stays within the limit, but a quarter's may not.")
-    if fleet.scatter:
-        verdicts.remark(has_fit & (groups.sizes < SURE_QUARTERS), "With so few quarters, the scatter is the fleet's.")
+    is_lumpy = (guaranteed == 0) & ~(expected <= _SOON_QUARTERS)
+    risk = "The guarantee is zero because costs vary so much: this is the risk of one dear quarter"
+    verdicts.remark(is_lumpy & ~is_rising, f"{risk}, not a rising trend.")
+    verdicts.remark(is_lumpy & is_rising, f"{risk}; the trend itself meets the limit later.")
+    verdicts.remark(
+        (guaranteed > 0) & np.isnan(expected), "The mean cost stays within the limit, but a quarter's may not."
+    )
+    verdicts.remark(~is_enough & (groups.min(histories.amount) >= limit), "Each quarter so far has reached the limit.")
+    verdicts.remark(has_fit & ~is_enough, "With so few quarters, the bands' scatter is the fleet's.")
     verdicts.remark(groups.min(histories.amount) < 0, "Quarters of net credit count as zero.")
     verdicts.remark(groups.sizes > MOST_QUARTERS, f"The last {MOST_QUARTERS} quarters are used.")
 
     order_period = np.arange(1, standing.order_quarters + 1)[None, :]
-    limit_probability = 1 - outlook.within_limit_probability(every, order_period).min(axis=1)
+    limit_probability = np.where(
+        is_enough, 1 - outlook.within_limit_probability(every, order_period).min(axis=1), np.nan
+    )
     owner, ahead = periods_ahead(has_fit, expected)
     return {
         "residual_life": standing.life_rows(verdicts, expected, guaranteed, confidence, limit_probability),
@@ -85,13 +105,17 @@ class _Outlook:
 
     def quantile(self, of: Ints, ahead: Ints, level: float) -> Floats:
         levels = self._levels
-        deviations = t_quantile(levels.freedom, self._fleet.model_level(level))[of]
+        steady, lumpy = (
+            t_quantile(levels.freedom, t.model_level(level)) for t in (self._fleet.steady, self._fleet.lumpy)
+        )
+        deviations = np.where(levels.is_steady, steady, lumpy)[of]
         return np.maximum(levels.centre(of, ahead) + deviations * levels.deviation(of, ahead), 0) ** 3
 
     def within_limit_probability(self, of: Ints, ahead: Ints) -> Floats:
         levels = self._levels
         room = (np.cbrt(self._limit[of]) - levels.centre(of, ahead)) / levels.deviation(of, ahead)
-        return self._fleet.real_chance(special.stdtr(levels.freedom[of], room))
+        chance, fleet = special.stdtr(levels.freedom[of], room), self._fleet
+        return np.where(levels.is_steady[of], fleet.steady.real_chance(chance), fleet.lumpy.real_chance(chance))
 
 
 def _first_true(rows: Flags) -> Floats:

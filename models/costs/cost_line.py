@@ -7,8 +7,6 @@ guaranteed life is the last L up to which its chance to stay within the limit is
 where the line meets the limit, to the nearest quarter.
 """
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from scipy import special
@@ -21,6 +19,7 @@ from ..wear.periods import QUARTER
 from ..wear.regression import Regression, regress, t_quantile
 from ..wear.verdicts import periods_ahead
 from .quarters import cost_histories
+from .recorded import Recorded, recorded_costs
 from .standing import cost_standing
 
 METHOD = "cost_line"
@@ -29,10 +28,10 @@ _HALVINGS = 36
 
 
 @np.errstate(all="ignore")
-def forecast(frames: Frames, context: Context, _: Any = None) -> dict[str, pd.DataFrame]:
+def forecast(frames: Frames, context: Context, recorded: Recorded) -> dict[str, pd.DataFrame]:
     planning = context.settings.planning
     histories = cost_histories(frames["costs"], context.as_of)
-    standing = cost_standing(histories, frames["limits"], METHOD, context)
+    standing = cost_standing(histories, frames["limits"], METHOD, context, recorded)
     groups, limit = histories.groups, standing.limit
     fit = regress(groups, groups.place.astype(float) + 1, histories.amount, degree=1)
     outlook = _Outlook(fit, limit, planning.confidence)
@@ -151,4 +150,5 @@ FORECASTER = Forecaster(
     answers="residual_life",
     methods=(METHOD,),
     forecast=forecast,
+    learn=recorded_costs,
 )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ...schemas.arrays import Floats
+from ...schemas.arrays import Floats, Ints
 from ..wear.groups import Groups
 from ..wear.mixture import mixture_weights
 from .levels import MODEL_WEIGHTS, SURE_QUARTERS, cost_roots, fit_levels
@@ -23,9 +23,7 @@ _FAR_SCORE = 40.0
 
 
 @dataclass(frozen=True)
-class CostFleet:
-    model_weights: Floats
-    scatter: float | None
+class Tails:
     stretch: Floats
     """How many times further than promised the misses reach, at each of `_SCORES`."""
 
@@ -44,22 +42,33 @@ class CostFleet:
         return special.ndtr(np.interp(special.ndtri(model_chance), real, promised))
 
 
+@dataclass(frozen=True)
+class CostFleet:
+    model_weights: Floats
+    scatter: float | None
+    steady: Tails
+    """Learned apart from the lumpy assets, whose spikes say nothing of a steady one."""
+    lumpy: Tails
+
+
 def learn_cost_fleet(histories: Histories) -> CostFleet:
     groups = histories.groups
     dearest = groups.max(histories.amount)
     members = np.flatnonzero((groups.sizes >= SURE_QUARTERS) & (dearest > 0) & np.isfinite(dearest))
     if not len(members):
-        return CostFleet(MODEL_WEIGHTS, None, _GENERAL_STRETCH)
+        return CostFleet(MODEL_WEIGHTS, None, Tails(_GENERAL_STRETCH), Tails(_GENERAL_STRETCH))
     groups, rows = groups.take(members[Groups(np.array([len(members)])).thinned(_MOST_ASSETS)])
     roots = cost_roots(histories.amount[rows])
     levels = fit_levels(groups, roots, MODEL_WEIGHTS)
     weights = mixture_weights(Groups(np.array([len(groups)])), levels.likelihood, MODEL_WEIGHTS, prior_cases=10)[0]
     scatter = float(np.quantile(np.sqrt(levels.noise_variance) / groups.mean(roots), 0.75))
-    return CostFleet(weights, scatter, _replayed_stretch(groups, roots, weights))
+    scores, asset = _replayed_scores(groups, roots, weights)
+    is_steady = fit_levels(groups, roots, weights).is_steady[asset]
+    return CostFleet(weights, scatter, _tails(scores[is_steady]), _tails(scores[~is_steady]))
 
 
-def _replayed_stretch(groups: Groups, roots: Floats, weights: Floats) -> Floats:
-    """Forecasts from each asset's last quarters, against the quarters that followed."""
+def _replayed_scores(groups: Groups, roots: Floats, weights: Floats) -> tuple[Floats, Ints]:
+    """Forecasts from each asset's last quarters, against the quarters that followed: each miss and its asset."""
     replays = np.clip(groups.sizes - SURE_QUARTERS, 0, _REPLAYS)
     assets = np.flatnonzero(replays)
     cuts = Groups(replays[assets])
@@ -72,9 +81,13 @@ def _replayed_stretch(groups: Groups, roots: Floats, weights: Floats) -> Floats:
     miss = roots[groups.last[asset[of]] - hidden[of] + ahead] - levels.centre(of, ahead)
     scores = special.ndtri(special.stdtr(levels.freedom[of], miss / levels.deviation(of, ahead)))
     # A history without scatter, such as a fixed fee or a run of empty quarters, has no tails to learn.
-    scores = scores[(levels.noise_variance > 1e-12 * levels.level**2 + 1e-90)[of]]
+    has_scatter = (levels.noise_variance > 1e-12 * levels.level**2 + 1e-90)[of]
+    return scores[has_scatter], asset[of][has_scatter]
+
+
+def _tails(scores: Floats) -> Tails:
     if not len(scores):
-        return _GENERAL_STRETCH
+        return Tails(_GENERAL_STRETCH)
     seen = np.clip(np.quantile(np.clip(scores, -8, 8), special.ndtr(_SCORES)) / _SCORES, 0.9, 3)
     trust = len(scores) / (len(scores) + _PRIOR_REPLAYS * _REPLAY_AHEAD)
-    return trust * seen + (1 - trust) * _GENERAL_STRETCH
+    return Tails(trust * seen + (1 - trust) * _GENERAL_STRETCH)

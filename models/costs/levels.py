@@ -11,12 +11,15 @@ from itertools import product
 
 import numpy as np
 
-from ...schemas.arrays import Floats, Ints
+from ...schemas.arrays import Flags, Floats, Ints
 from ..wear.groups import Groups
 
 MOST_QUARTERS = 60
+LEAST_QUARTERS = 4
+"""A shorter history has no life. For its bands it borrows the fleet's scatter, up to `SURE_QUARTERS`."""
 SURE_QUARTERS = 6
-"""A shorter history borrows the degrees of freedom it lacks from the fleet's scatter."""
+_STEADY_SCATTER = 0.08
+"""Of roots; about a quarter of the cost."""
 
 # Variance, and weight before any cost is seen.
 _SLOPES = ((0.05**2, 0.35), (0.3**2, 0.45), (1.5**2, 0.2))
@@ -67,6 +70,11 @@ class Levels:
     doubt: Floats
     """The coefficients of 1, h, h² and h³ in the variance of the level h quarters ahead."""
 
+    @property
+    def is_steady(self) -> Flags:
+        """Whether the asset's quarters keep close to their level."""
+        return np.sqrt(self.noise_variance) < _STEADY_SCATTER * self.level
+
     def centre(self, of: Ints, ahead: Ints) -> Floats:
         """A rise is carried on as a straight line in money; a straight line of roots would be a cubic."""
         level, change = np.maximum(self.level[of], 0), self.slope[of] * ahead
@@ -97,10 +105,10 @@ def fit_levels(groups: Groups, roots: Floats, weights: Floats, fleet_scatter: fl
     for members, rows in groups.by_size():
         recent = roots[rows[:, -MOST_QUARTERS:]]
         quarters, mean = recent.shape[1], recent.mean(axis=1, keepdims=True)
-        if quarters < (2 if fleet_scatter else 4):
+        if quarters < (2 if fleet_scatter else LEAST_QUARTERS):
             continue
         design = _design(quarters)
-        borrowed = max(SURE_QUARTERS - quarters, 0) if fleet_scatter else 0
+        borrowed = SURE_QUARTERS - quarters if quarters < LEAST_QUARTERS else 0
         freedom[members] = degrees = quarters - 1 + borrowed
 
         # einsum, not a matrix product, whose rounding depends on how many assets are in it.

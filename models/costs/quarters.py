@@ -39,9 +39,13 @@ class Histories:
         return QUARTER.last_day(np.full(len(self), self.last_quarter))
 
 
+def last_complete_quarter(as_of: pd.Timestamp) -> int:
+    return int(QUARTER.holding(np.array([day_number(as_of) + 1]))[0]) - 1
+
+
 def cost_histories(costs: pd.DataFrame, as_of: pd.Timestamp) -> Histories:
     """`costs` is sorted by key. A quarter that ends on `as_of` is complete, and one without rows is zero."""
-    last_quarter = int(QUARTER.holding(np.array([day_number(as_of) + 1]))[0]) - 1
+    last_quarter = last_complete_quarter(as_of)
     assets = Groups.of(costs["asset_id"])
     keys = costs[["asset_id"]].take(assets.first).assign(parameter=COST_PARAMETER)
     day = day_numbers(costs["incurred_on"])

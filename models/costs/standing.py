@@ -12,7 +12,8 @@ from ..forecaster import Context
 from ..wear.limits import limit_values
 from ..wear.periods import QUARTER
 from ..wear.verdicts import Verdicts, band_rows, is_stale, no_remarks
-from .quarters import Histories
+from .quarters import Histories, last_complete_quarter
+from .recorded import Recorded
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class CostStanding:
     context: Context
     limit: Floats
     has_lower_limit: Flags
+    recorded: Recorded
 
     @property
     def keys(self) -> pd.DataFrame:
@@ -29,7 +31,7 @@ class CostStanding:
 
     @property
     def idle_days(self) -> Floats:
-        """From the end of the last complete quarter to the as-of date."""
+        """From the end of the history to the as-of date."""
         return day_number(self.context.as_of) - self.histories.last_day
 
     @property
@@ -48,15 +50,20 @@ class CostStanding:
         verdicts = Verdicts(no_remarks(len(histories)))
         verdicts.rule(~is_enough, "too_few_data", why_not)
         # Before `past_limit`, unlike wear: an asset without costs has most likely been retired already.
-        idle_days = day_number(self.context.as_of) - histories.last_cost_day
+        is_cut = histories.last_quarter < last_complete_quarter(self.context.as_of)
+        known_to = day_number(self.recorded.ends_on if is_cut else self.context.as_of)
+        settings, gap_days = self.context.settings.wear, histories.usual_gap_days
         verdicts.rule(
-            is_stale(idle_days, histories.usual_gap_days, self.context.settings.wear),
+            is_stale(known_to - histories.last_cost_day, gap_days, settings),
             "stale",
             "No cost has been recorded for a long time; those quarters count as zero.",
         )
         verdicts.rule(is_past, "past_limit", "The expected cost per quarter is already at or past the limit.")
+        verdicts.rule(is_stale(self.idle_days, gap_days, settings) & is_cut, "stale", "This counts on from old costs.")
         verdicts.rule(np.isnan(self.limit), "limit_not_reached", "No upper limit is given for operating_cost.")
         verdicts.remark(self.has_lower_limit, "A lower limit on costs is not used.")
+        if note := self.recorded.note(is_cut):
+            verdicts.remark(np.ones(len(histories), bool), note)
         return verdicts
 
     def life_rows(
@@ -89,6 +96,8 @@ class CostStanding:
         return band_rows(self.keys, verdicts, QUARTER, last_quarter, owner, ahead, **numbers)
 
 
-def cost_standing(histories: Histories, limits: pd.DataFrame, method: str, context: Context) -> CostStanding:
+def cost_standing(
+    histories: Histories, limits: pd.DataFrame, method: str, context: Context, recorded: Recorded
+) -> CostStanding:
     lower, upper = limit_values(histories.keys, limits)
-    return CostStanding(histories, method, context, upper, ~np.isnan(lower))
+    return CostStanding(histories, method, context, upper, ~np.isnan(lower), recorded)

@@ -25,7 +25,7 @@ def fixed_needs(
     waiting = waiting.assign(quantity=1.0, due_days=day_numbers(waiting["stopped_on"]) - today, is_overdue=True)
     # A position that is also due for a renewal gets its spare from that.
     position = ["asset_id", "part_id"]
-    waiting = waiting[~pd.MultiIndex.from_frame(waiting[position]).isin(pd.MultiIndex.from_frame(renewals[position]))]
+    waiting = waiting[~waiting.set_index(position).index.isin(renewals.set_index(position).index)]
     pools = pool_options[pool_options["is_recommended"].fillna(False) & pool_options["part_id"].notna()]
     owned = pool_options[pool_options["is_current"].fillna(False)].groupby("pool_id")["spares"].first()
     pools = pools.assign(

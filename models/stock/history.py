@@ -56,7 +56,8 @@ def monthly_history(consumption: pd.DataFrame, terms: pd.DataFrame, coverage: Co
 def history_notes(consumption: pd.DataFrame, terms: pd.DataFrame, coverage: Coverage) -> np.ndarray:
     """What each part's answer must say about its history; empty text where there is nothing."""
     part = _part_numbers(consumption, terms)
-    is_early = issue_days(consumption) < _start_days(terms, coverage)[part]
+    days = issue_days(consumption)
+    is_early = (days >= coverage.first_day) & (days < _start_days(terms, coverage)[part])
     notes = np.full(len(terms), coverage.note, object)
     notes[np.unique(part[is_early])] += " Issues dated before stocked_since are left out."
     notes[np.unique(part[_is_absurd(consumption)])] += f" Rows of more than {MOST_PIECES:,.0f} pieces are left out."

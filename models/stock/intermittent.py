@@ -13,7 +13,7 @@ from ...schemas.arrays import Floats
 from ..days import MONTH_DAYS, YEAR_DAYS
 from ..demand_curve import LEVELS, curve_rows
 from ..forecaster import Context, Forecaster, Frames
-from .coverage import Coverage, site_coverage
+from .coverage import Coverage, trusted_coverage
 from .demand_law import DemandLaw
 from .experience import Experience, experience_of
 from .history import History, history_notes, issue_columns, monthly_history, stocked_parts, verdicts
@@ -37,7 +37,7 @@ class Learned:
 
 
 def _learn(frames: Frames, context: Context) -> Learned:
-    coverage, terms = site_coverage(frames, context), stocked_parts(frames, context)
+    coverage, terms = trusted_coverage(frames, context), stocked_parts(frames, context)
     hashes = pd.util.hash_array(terms.index.to_numpy(object), categorize=False)
     terms = terms.iloc[np.sort(np.argsort(hashes)[:SAMPLE_PARTS])]
     history = monthly_history(frames["consumption"], terms, coverage, HISTORY_MONTHS)
@@ -116,7 +116,7 @@ def _shortfalls(history: History, horizon_days: Floats) -> np.ndarray:
     is_new = history.covered.sum(axis=1) < LEAST_HISTORY_MONTHS
     reasons = [
         f"The horizon is too long to forecast; the answer is for {LONGEST_YEARS} years. Check the lead time.",
-        "No issue of this part is on record, or all were returned; the answer rests on what is usual for such parts.",
+        "No issue lies in the part's history, or all were returned; the answer rests on what is usual for such parts.",
         f"With under {LEAST_HISTORY_MONTHS} months of history, the answer is a rough one.",
     ]
     return np.select([horizon_days > LONGEST_YEARS * YEAR_DAYS, ~history.issues.any(axis=1), is_new], reasons, "")

@@ -15,6 +15,7 @@ from ...schemas.inputs import MEASURED
 from ..days import MONTH_DAYS, YEAR_DAYS
 from ..forecaster import Context, Forecaster, Frames
 from .evidence import Tracks, tracks_in_blocks
+from .flatness import flatness_of
 from .fleet import LEAST_READINGS, Fleets, learn_fleets, teaches, wear_limit
 from .futures import Futures, chance_by, quantile, stretched
 from .periods import MONTH
@@ -27,6 +28,7 @@ from .verdicts import NEAR_PERIODS, Verdicts, band_rows, periods_ahead
 METHOD = "calibrated"
 _SURE_OF_WEAR = 0.95
 _SURE_OF_DIRECTION = 6
+_FORETOLD_HORIZONS = 4
 
 
 @np.errstate(all="ignore")
@@ -140,7 +142,11 @@ def _judge(standing: Standing, outlook: _Outlook, context: Context) -> tuple[Ver
     span_days = lives.last_day - lives.day[lives.groups.first]
     near_days = np.maximum(2 * span_days, 2 * max(YEAR_DAYS, context.settings.planning.order_period_days))
     horizon = np.where(outlook.shows_wear, years * YEAR_DAYS, np.minimum(near_days, years * YEAR_DAYS))
-    is_answered = outlook.guaranteed_days <= horizon
+    flatness = flatness_of(lives, near_days + standing.idle_days, context.settings.planning.confidence)
+    # A fleet may know that its lives start flat and then wear out soon; that outweighs a flat start.
+    is_foretold = outlook.shows_wear & (outlook.expected_days <= _FORETOLD_HORIZONS * near_days)
+    is_flat = flatness.is_flat_and_far & ~is_foretold & ~standing.is_past
+    is_answered = (outlook.guaranteed_days <= horizon) & ~is_flat
     guaranteed = np.where(is_answered, outlook.guaranteed_days, np.nan)
     expected = np.where(is_answered & (outlook.expected_days <= years * YEAR_DAYS), outlook.expected_days, np.nan)
 
@@ -148,10 +154,13 @@ def _judge(standing: Standing, outlook: _Outlook, context: Context) -> tuple[Ver
         outlook.has_fit, "This needs three readings, or two and another life of the same parameter to learn from."
     )
     verdicts.rule(np.isnan(outlook.guaranteed_days), "failed", "The readings are too large to compute with.")
+    verdicts.rule(is_flat, "limit_not_reached", "The readings are flat, and the limit is far beyond their scatter.")
     verdicts.rule(~is_answered & outlook.shows_wear, "limit_not_reached", f"The limit is over {years} years away.")
     verdicts.rule(~is_answered, "limit_not_reached", "The readings show no clear wear, and the limit is not near.")
     is_open = is_answered & ~standing.is_past
-    verdicts.remark(is_open & ~outlook.shows_wear, "There is no clear wear yet, but the limit is within the scatter.")
+    is_unclear, unclear = is_open & ~outlook.shows_wear, "There is no clear wear yet, but"
+    verdicts.remark(is_unclear & flatness.is_within_scatter, f"{unclear} the limit is within the scatter.")
+    verdicts.remark(is_unclear & ~flatness.is_within_scatter, f"{unclear} a drift to the limit cannot be ruled out.")
     verdicts.remark(is_open & np.isnan(expected), f"The expected life is over {years} years.")
     is_short = lives.groups.sizes <= LEAST_READINGS
     verdicts.remark(is_open & is_short & (outlook.fleet_share > 0.5), "With so few readings, this rests on the fleet.")

@@ -84,14 +84,41 @@ def test_the_calibrated_upper_edge_holds_where_the_lines_does_not(kind):
     assert held(cost_line.FORECASTER, costs, 16)[1] < upper - 0.015
 
 
-def test_two_quarters_are_answered_from_the_fleet_only():
+def test_two_quarters_get_bands_from_the_fleet_but_no_life():
     new = {"new": [150, 160]}
     fleet = {str(number): amounts for number, amounts in enumerate(made_up_costs("exponential", 20))}
     alone, beside = (answers(calibrated.FORECASTER, costs=quarterly(s), limits=LIMIT) for s in (new, new | fleet))
     assert alone["residual_life"].status.tolist() == ["too_few_data"]
-    assert beside["residual_life"].set_index("asset_id").status["new"] == "ok"
+    assert beside["residual_life"].set_index("asset_id").status["new"] == "too_few_data"
     first = beside["trend_bands"].set_index("asset_id").loc["new"].iloc[0]
     assert first.lower_value < 100 < 220 < first.upper_value
+
+
+def lives_beside_spikes(amounts, neighbours):
+    rng = np.random.default_rng(5)
+    spiky = {f"spiky{n}": [*(50 + rng.normal(size=10 + n % 5)), 400, 50] for n in range(neighbours)}
+    tables = answers(calibrated.FORECASTER, costs=quarterly({"a": amounts} | spiky), limits=LIMIT)
+    return tables["residual_life"].set_index("asset_id")
+
+
+@pytest.mark.parametrize("neighbours", [0, 1, 30])
+def test_three_quarters_give_no_life(neighbours):
+    life = lives_beside_spikes(LAB[:3], neighbours).loc["a"]
+    assert life.status == "too_few_data"
+    assert life[["expected_days", "guaranteed_days", "limit_probability"]].isna().all()
+
+
+@pytest.mark.parametrize("neighbours", [1, 30])
+@pytest.mark.parametrize("amounts", [LAB[:4], LAB[:5], LAB, 160 + 1.5 * NOISE])
+def test_a_steady_asset_does_not_inherit_its_neighbours_spikes(amounts, neighbours):
+    alone, beside = (lives_beside_spikes(amounts, n).guaranteed_periods.fillna(12)["a"] for n in (0, neighbours))
+    assert min(beside, 12) >= max(min(alone, 12) / 2, 1)
+
+
+def test_a_zero_guarantee_from_lumpy_costs_is_explained():
+    life = lives_beside_spikes([20, 300, 40, 10, 250, 30, 60, 15, 280, 20, 50, 30], 0).loc["a"]
+    assert (life.status, life.guaranteed_periods) == ("ok", 0)
+    assert "one dear quarter, not a rising trend" in life.note
 
 
 def test_the_calibrated_life_recovers_a_steady_rise_and_matches_its_band():

@@ -119,6 +119,37 @@ def test_a_flat_noisy_series_near_its_limit_is_not_promised_for_ever():
     assert life.status == "ok"
     assert 0 < life.guaranteed_days < 730
     assert np.isnan(life.expected_days)
+    assert "within the scatter" in life.note
+
+
+def gauge_among_moving_ones(values, dates=None):
+    months = np.arange(12)
+    moving = {str(n): 1522 + rate * months + 0.05 * np.sin(n + 2.0 * months) for n, rate in enumerate([1, 1.1, -0.8])}
+    flat = monthly({"a": values})
+    readings = pd.concat([flat if dates is None else flat.assign(measured_on=dates), monthly(moving)])
+    lives = answers(FORECASTER, measurements=readings, limits=limits(1540, 1512))["residual_life"]
+    return lives.set_index("asset_id").loc["a"]
+
+
+def test_a_flat_series_far_from_its_limits_has_no_life_though_its_fleet_moves():
+    life = gauge_among_moving_ones(1520 + 0.7 * np.sin(2.0 * np.arange(12)))
+    assert life.status == "limit_not_reached"
+    assert np.isnan(life.guaranteed_days)
+    assert "flat" in life.note
+
+
+def test_a_few_days_of_readings_do_not_pass_for_flat():
+    life = gauge_among_moving_ones(1520 + 0.7 * np.sin(2.0 * np.arange(12)), pd.date_range(end=AS_OF, periods=12))
+    assert life.status == "ok"
+    assert "within the scatter" not in str(life.note)
+
+
+def test_a_flat_start_does_not_hide_what_the_fleet_foretells():
+    rng = np.random.default_rng(2)
+    fleet = {str(n): np.expm1(np.arange(31) / 5) / np.expm1(6) + rng.normal(0, 0.02, 31) for n in range(30)}
+    start = fleet["0"][:8].mean() + 0.02 * np.sin(2.0 * np.arange(8))
+    lives = answers(FORECASTER, measurements=monthly(fleet | {"a": start}), limits=limits(1))["residual_life"]
+    assert lives.set_index("asset_id").status["a"] == "ok"
 
 
 def test_bands_cover_readings_taken_on_irregular_dates():

@@ -1,0 +1,34 @@
+"""What a straight line through a life's own readings says of how flat it is, and how far from its limits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...schemas.arrays import Flags, Floats
+from .regression import SIGNIFICANCE, regress, t_quantile
+from .series import Lives
+
+_LEAST_READINGS = 8
+_WITHIN_DEVIATIONS, _FAR_DEVIATIONS = 3, 6
+
+
+@dataclass(frozen=True)
+class Flatness:
+    is_within_scatter: Flags
+    is_flat_and_far: Flags
+
+
+def flatness_of(lives: Lives, ahead_days: Floats, confidence: float) -> Flatness:
+    """Flat and far: no significant slope, no reading near a limit, and the line's band clear of both `ahead_days` on.
+
+    The last keeps a few readings taken close together from passing for flat.
+    """
+    groups = lives.groups
+    fit = regress(groups, lives.day - groups.spread(lives.last_day), lives.value, degree=1)
+    room = np.fmin(lives.upper - groups.max(lives.value), groups.min(lives.value) - lives.lower)
+    line = fit.value(ahead_days)
+    spread = fit.deviation * np.sqrt(1 + fit.leverage(ahead_days, np.arange(len(lives))))
+    stays_clear = np.fmin(lives.upper - line, line - lives.lower) > t_quantile(fit.freedom, confidence) * spread
+    is_flat = (groups.sizes >= _LEAST_READINGS) & ~(fit.f_p_value < SIGNIFICANCE)
+    is_far = (room > _FAR_DEVIATIONS * fit.deviation) & stays_clear
+    return Flatness(room <= _WITHIN_DEVIATIONS * fit.deviation, is_flat & is_far)
