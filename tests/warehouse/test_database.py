@@ -80,6 +80,7 @@ def test_a_site_stored_in_each_format_opens_whole(version, tmp_path):
         return {name: pd.DataFrame(rows, columns=headers) for name, (headers, rows) in found.items()}
 
     before = read(lambda _: "*")
+    before["rejected_rows"]["is_open"] = False  # Their files are no longer in the inbox.
     assert run_pipeline(site, Request(), Progress()).exit_status == 0
     for name, rows in read(lambda name: ", ".join(before[name])).items():
         assert len(rows), name
