@@ -8,7 +8,7 @@ from ..schemas.files import FileRule
 from ..schemas.table import Column
 from . import vocabulary
 from .arrow import matches
-from .dates import DATE_ORDER, Dates
+from .dates import DATE_ORDER, FIRST_YEAR, LAST_YEAR, Dates
 from .evidence import answer_of_all, are_few, settle
 from .grid import Cells, Grid, emptied
 from .headers import column_hours, header_of, hours_in, multiple_in
@@ -114,7 +114,8 @@ def _date(
             f"The dotted dates of column {shown(raw.header)} are read month first, as the settings say."
         )
     is_bad = np.isnan(np.asarray(parsed.values)) & ~dates.is_empty
-    parsed.faults.append((is_bad, "is not a date; write it like 2016-01-31 or 31.01.2016"))
+    reason = f"is not a date from {FIRST_YEAR} to {LAST_YEAR}; write it like 2016-01-31 or 31.01.2016"
+    parsed.faults.append((is_bad, reason))
     return parsed
 
 

@@ -11,6 +11,7 @@ from unicodedata import normalize
 import numpy as np
 import pyarrow as pa
 
+from ..schemas.arrays import Floats
 from .arrow import distinct, joined, matches, pc, replaced
 from .evidence import Question, TwoWays
 from .grid import Cells
@@ -18,6 +19,8 @@ from .parsed import is_empty
 
 DATE_ORDER = Question("date_order", ("day_first", "month_first"), ("the day first", "the month first"))
 FIRST_YEAR, LAST_YEAR = 1900, 2199
+_EARLIEST_YEAR = 1700
+"""A year from this to `FIRST_YEAR` is a slip or a program's "no date", unless the column runs back to it."""
 LAST_SHORT_YEAR = 49
 """00 to 49 are 2000 to 2049; 50 to 99 are 1950 to 1999."""
 
@@ -43,6 +46,7 @@ MONTHS = {
 }
 _QUARTERS = {"i": 1, "ii": 2, "iii": 3, "iv": 4, "1": 1, "2": 2, "3": 3, "4": 4}
 _UNIX_DAY = date(1970, 1, 1).toordinal()
+_FIRST_DAY = date(FIRST_YEAR, 1, 1).toordinal() - _UNIX_DAY
 _SERIAL_OF_1970, _SERIALS_BEFORE_1904 = 25_569, 1_462
 # From 1927, so that a year or a small count is not taken for a date, to 2099.
 _SERIALS = range(10_000, 73_051)
@@ -78,8 +82,9 @@ class Dates:
         places = day_places[places]
         has_year = matches(days, r"(?s).*\pN\pN.*") & (pc.utf8_length(days).to_numpy() <= 40)
         ways = np.full((len(days), 2), nan)
-        ways[has_year] = np.reshape([both_ways(day) for day in days.filter(has_year).to_pylist()], (-1, 2))
-        self.is_empty = (is_empty(days) | matches(days, _NO_DATE, ignore_case=True))[places]
+        ways[has_year] = np.reshape([_both_ways(day) for day in days.filter(has_year).to_pylist()], (-1, 2))
+        ways[ways < _first_believed_day(ways)] = nan
+        self.is_empty = (is_empty(days) | (matches(days, _NO_DATE, ignore_case=True) & np.isnan(ways[:, 0])))[places]
         if counts_from_1904:
             ways[matches(days, r"\d{5}")] += _SERIALS_BEFORE_1904
         # 201012 is December 2010 only where no other cell shows that six digits are day, month and year.
@@ -111,7 +116,18 @@ def _without_times(words: pa.Array) -> pa.Array:
     return replaced(words, is_serial, pc.utf8_slice_codeunits(words.filter(is_serial), 0, 5))
 
 
-def both_ways(text: str) -> tuple[float, float]:
+def _first_believed_day(days: Floats) -> int:
+    """The start of `FIRST_YEAR`, or of the years before it that the days fill without a month's gap."""
+    earlier = np.append(np.unique(days[days < _FIRST_DAY]), _FIRST_DAY)
+    unbroken = earlier[np.flatnonzero(np.diff(earlier, prepend=-np.inf) > 31)[-1]]
+    return int(unbroken) if _FIRST_DAY - unbroken > 365 else _FIRST_DAY
+
+
+def is_date(text: str) -> bool:
+    return any(day >= _FIRST_DAY for day in _both_ways(text))
+
+
+def _both_ways(text: str) -> tuple[float, float]:
     """The day from 1970 with the day first and with the month first; NaN where there is no such date."""
     text = _plain(text)
     if found := _THREE_NUMBERS.fullmatch(text):
@@ -137,7 +153,7 @@ def _day(year: str, month: int, day: int = 1) -> float:
         return nan
     number = int(year) if len(year) == 4 else int(year) + (2000 if int(year) <= LAST_SHORT_YEAR else 1900)
     try:
-        return date(number, month, day).toordinal() - _UNIX_DAY if FIRST_YEAR <= number <= LAST_YEAR else nan
+        return date(number, month, day).toordinal() - _UNIX_DAY if _EARLIEST_YEAR <= number <= LAST_YEAR else nan
     except ValueError:
         return nan
 

@@ -3,13 +3,12 @@
 import re
 from dataclasses import dataclass
 from functools import lru_cache
-from math import isnan
 
 from ..schemas.files import FileRule
 from ..schemas.inputs import DATASETS
 from . import limits
 from .arrow import matches
-from .dates import MONTHS, both_ways, with_whole_years
+from .dates import MONTHS, is_date, with_whole_years
 from .grid import Grid
 from .headers import header_of, is_unit, key_of, meanings
 from .refusal import Refusal, rows_named, shown
@@ -40,7 +39,7 @@ class HeaderRow:
 def is_period(label: str) -> bool:
     """Whether a header is a date, a month or a quarter."""
     day = re.sub(r"[ T]\d\d?:\d\d.*", "", label)
-    return len(day) <= 40 and not all(map(isnan, both_ways(day)))
+    return len(day) <= 40 and is_date(day)
 
 
 def is_month_name(label: str) -> bool:

@@ -53,6 +53,7 @@ def read_table(grid: Grid, table: Table, rule: FileRule, sheet: str | None) -> R
         found,
         _condensed(notes),
         headers=_origins(layout, table),
+        same_day=rule.same_day if table.name == "measurements" else None,
     )
 
 

@@ -20,6 +20,7 @@ PROBLEM_COLUMNS = ["row_number", "column_name", "value", "reason"]
 
 DateOrder = Literal["day_first", "month_first"]
 DecimalMark = Literal[".", ","]
+SameDay = Literal["mean", "max", "min"]
 
 _COLUMNS = sorted({name for table in DATASETS.values() for name in table.names})
 
@@ -78,6 +79,11 @@ class FileRule(Section):
         default=None,
         description="true where issues or costs are written as negative numbers; false where those are real returns.",
         examples=[True],
+    )
+    same_day: SameDay | None = Field(
+        default=None,
+        description="For a recorder's measurements, how the readings of one day become one: mean, max or min.",
+        examples=["mean"],
     )
     encoding: str | None = Field(
         default=None, description="The encoding of a text file that does not mark its own.", examples=["windows-1251"]
@@ -198,3 +204,4 @@ class Reading:
     refusal: str | None = None
     headers: dict[str, str] = field(default_factory=dict)
     """For each column of ours that the file fills, where in the file it comes from."""
+    same_day: SameDay | None = None

@@ -9,7 +9,7 @@ import pandas as pd
 import pandera.pandas as pa
 from pandera.errors import SchemaErrors
 
-from .files import PROBLEM_COLUMNS, Reading
+from .files import PROBLEM_COLUMNS, Reading, SameDay
 from .frames import DTYPES, with_defaults
 from .inputs import DATASETS
 from .rules import RULES, Rule
@@ -37,7 +37,10 @@ def validate(reading: Reading) -> Reading:
             problems.append(_problems(rows[~holds], str(error.check.title), str(error.check.description)))
             is_good &= holds
     rows, notes = rows[is_good], reading.notes
-    if not table.adds_up:
+    if reading.same_day:
+        readings, rows = len(rows), _one_reading_a_day(rows, table, reading.same_day)
+        notes += (f"{readings:,} readings count as {len(rows):,}, the {reading.same_day} of each day.",)
+    elif not table.adds_up:
         rows, conflicts, repeats = _one_row_per_key(rows, table)
         problems.append(conflicts)
         notes += (f"Rows that repeat an earlier one exactly count once: {repeats}.",) if repeats else ()
@@ -104,6 +107,15 @@ def _problems(rows: pd.DataFrame, column: str, reason: str | pd.Series) -> pd.Da
     return pd.DataFrame(dict(zip(PROBLEM_COLUMNS, (rows["row_number"], column, values, reason), strict=True)))
 
 
+def _one_reading_a_day(rows: pd.DataFrame, table: Table, how: SameDay) -> pd.DataFrame:
+    """On the day of a renewal only the readings marked so count, since the others may be of the old part."""
+    key = list(table.key)
+    rows = rows[rows["renewed"] == rows.groupby(key)["renewed"].transform("max")]
+    days = rows.groupby(key)
+    rows = rows.assign(value=days["value"].transform(how), tonnage=days["tonnage"].transform("max"))
+    return rows.drop_duplicates(key)
+
+
 def _one_row_per_key(rows: pd.DataFrame, table: Table) -> tuple[pd.DataFrame, pd.DataFrame, int]:
     """The rows to keep, the problems of those that conflict, and the number of exact repeats."""
     key = list(table.key)
@@ -119,6 +131,7 @@ def _one_row_per_key(rows: pd.DataFrame, table: Table) -> tuple[pd.DataFrame, pd
         "conflicts with row "
         + first.where(first != shared["row_number"], last).astype("str")
         + f", which has the same {', '.join(key)}; keep the right one"
+        + (', or set same_day = "mean" under [[files]]' if table.name == "measurements" else "")
     )
     column = differs[in_conflict].idxmax(axis=1)
     conflicts = [

@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 from hypothesis import given, settings
@@ -36,7 +36,7 @@ def test_each_spelling_gives_its_day(day, forms):
 @pytest.mark.parametrize(
     "text",
     ["2011-02-30", "31.04.2020", "2016", "12", "16-Jan", "01.16", "28.08.210", "2016.1", "2016Q5", "soon", "#N/A",
-     "1.2.3", "2020-01-01 25:00", "01.01.2020-05.01.2020", "0202-01-01", "-40418", "1e²"],
+     "1.2.3", "2020-01-01 25:00", "01.01.2020-05.01.2020", "0202-01-01", "1753-01-01", "1899-12-15", "-40418", "1e²"],
 )  # fmt: skip
 def test_what_is_no_date_is_a_problem_of_its_row_only(text):
     reading = costs("2020-01-31", text)
@@ -98,6 +98,13 @@ def test_mixed_orders_are_refused_but_one_slip_is_set_aside():
 def test_dotted_dates_are_day_first_unless_they_cannot_be():
     assert column(costs("03.04.2020", "08/28/2020"), "incurred_on") == ["2020-04-03", "2020-08-28"]
     assert "month_first" in costs("08.28.2020", "09.28.2020", "03.04.2020").refusal
+
+
+def test_years_before_1900_count_only_as_far_as_the_column_runs_back_to_them():
+    days = [str(date(1897, 1, 1) + timedelta(number)) for number in range(1200)]
+    reading = costs(*days, "1816-05-01")
+    assert (column(reading, "incurred_on"), problems(reading)) == (days, [[1202, "incurred_on", "1816-05-01"]])
+    assert "from 1900 to 2199" in reading.problems["reason"][0]
 
 
 def test_six_digits_are_a_month_only_if_all_can_be():
