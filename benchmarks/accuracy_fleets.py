@@ -206,8 +206,8 @@ def well_replay() -> pd.DataFrame:
 def measure(data: Path) -> list[tuple[str, pd.DataFrame]]:
     fleets = pd.DataFrame([{"made-up fleets": kind.name, **score(*fleet_cases(kind))} for kind in KINDS])
     return [
-        ("The 95% quantity for a year, on made-up fleets", fleets.round(3)),
-        ("Weibull fits of public data", public_fits(data).round(4)),
+        ("The 95% quantity for a year, on made-up fleets", fleets),
+        ("Weibull fits of public data", public_fits(data)),
         ("The real wells, replayed", well_replay().round(1)),
     ]
 

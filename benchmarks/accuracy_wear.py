@@ -103,7 +103,7 @@ def _costs(file: Path) -> pd.DataFrame:
     cases = cases.assign(held=miss <= 0, loss=np.maximum(0.95 * miss, -0.05 * miss) / cases["usual"])
     scores = cases.groupby("method").agg(cases=("held", "size"), held=("held", "mean"), loss=("loss", "mean"))
     scores["loss"] /= scores.at["cost_line", "loss"]
-    return scores.rename(columns={"loss": "pinball loss / cost_line's"}).round(3).reset_index()
+    return scores.rename(columns={"loss": "pinball loss / cost_line's"}).reset_index()
 
 
 def _nist(data: Path) -> pd.DataFrame:

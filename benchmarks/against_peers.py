@@ -29,7 +29,7 @@ def measure(peers_python: Path) -> list[tuple[str, pd.DataFrame]]:
     rows = [*_weibull(peers_python), _trend(), _intermittent(peers_python)]
     table = pd.DataFrame(rows, columns=["work", "peer", "peer_seconds", "our_seconds", "agreement", "agrees"])
     table.insert(4, "times_faster", (table["peer_seconds"] / table["our_seconds"]).round(1))
-    return [("Against the peers, each on one core", table.round(3))]
+    return [("Against the peers, each on one core", table)]
 
 
 def _timed(work: Callable[[], Any]) -> tuple[Any, float]:
