@@ -150,7 +150,7 @@ def _assets(tables: TableSource) -> None:
     series = tables.count("residual_life", {"is_recommended": True})
     if not series:
         return
-    _unmatched_parameters(tables)
+    _unmatched_names(tables)
     dated, overdue = tables.count("asset_actions"), tables.count("asset_actions", {"is_overdue": True})
     title = f"Most urgent assets: {dated:,} of {series:,} series heading for a limit, {overdue:,} overdue"
     rows = [
@@ -170,15 +170,31 @@ def _assets(tables: TableSource) -> None:
         show_table(["Asset", "Parameter", "Last / limit", "Act by", "Order by", "Expected", "Status"], rows, title)
     else:
         say(f"None of {series:,} series has a date to act by; the table residual_life says why.")
+    _unjudged(tables)
 
 
-def _unmatched_parameters(tables: TableSource) -> None:
-    """A parameter that is spelled two ways would otherwise just look safe."""
-    measured = set(tables.rows("residual_life", ["parameter"], {"is_recommended": True})["parameter"].unique())
-    limited = set(tables.rows("limits", ["parameter"])["parameter"].unique())
+def _unjudged(tables: TableSource) -> None:
+    where = {"is_recommended": True, "status": ["too_few_data", "failed"]}
+    if count := tables.count("residual_life", where):
+        named = [
+            f"{row['asset_id']} {row['parameter']}"
+            + f" ({cell_text(row['last_value'])} / {cell_text(row['limit_value'])})" * pd.notna(row["limit_value"])
+            for row in tables.rows("residual_life", (), where, ["asset_id", "parameter"], 3).to_dict("records")
+        ]
+        more = f" and {count - len(named):,} more" if count > len(named) else ""
+        say(f"No forecast could be made for: {', '.join(named)}{more}.", "yellow")
+
+
+def _unmatched_names(tables: TableSource) -> None:
+    """A parameter or an asset that is spelled two ways would otherwise just look safe."""
+    series = tables.rows("residual_life", ["asset_id", "parameter"], {"is_recommended": True})
+    limits = tables.rows("limits", ["asset_id", "parameter"])
+    measured, limited = set(series["parameter"].unique()), set(limits["parameter"].unique())
+    own = limits[limits["parameter"].isin(measured)].dropna().merge(series, how="left_anti")
+    strays = set(own["parameter"] + " of " + own["asset_id"])
     for trouble, names in (
         ("No limit is given for", measured - limited),
-        ("Nothing is recorded for the limit on", limited - measured),
+        ("Nothing is recorded for the limit on", (limited - measured) | strays),
     ):
         if names:
             more = f" and {len(names) - SHOWN:,} more" if len(names) > SHOWN else ""

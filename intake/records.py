@@ -54,6 +54,7 @@ def read_table(grid: Grid, table: Table, rule: FileRule, sheet: str | None) -> R
         _condensed(notes),
         headers=_origins(layout, table),
         same_day=rule.same_day if table.name == "measurements" else None,
+        keeps_other_columns=bool(rule.keep_other_columns) and table.name == "parts",
     )
 
 

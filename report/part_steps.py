@@ -194,7 +194,8 @@ def replacement_advice(age: Row) -> str:
     return (
         f"Replace at {number(round(age['replacement_age_days']))} days: a position then costs "
         f"{money(age['planned_cost_per_day'])} a day, against {money(age['run_to_failure_cost_per_day'])} when run to "
-        f"failure. Units already past that age: {age['units_past_age']}. {age['note'] or ''}"
+        f"failure. Units already past that age: {age['units_past_age']}. The order does not include planned "
+        f"replacements. {age['note'] or ''}"
     ).strip()
 
 

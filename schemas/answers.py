@@ -51,6 +51,7 @@ RESIDUAL_LIFE = result_table(
     Column("limit_value", "number", "The limit that is met first."),
     Column("direction", "text", "Whether that limit is `upper` or `lower`."),
     Column("series_started_on", "date", "The first reading since the last renewal."),
+    Column("follows_renewal", "flag", "Whether an earlier life of the series is on record."),
     Column("last_measured_on", "date", "The last reading (costs: the end of the last complete quarter)."),
     Column("last_value", "number", "The value of that reading or quarter."),
     Column("readings", "integer", "Readings (costs: quarters) used."),

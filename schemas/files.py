@@ -85,6 +85,11 @@ class FileRule(Section):
         description="For a recorder's measurements, how the readings of one day become one: mean, max or min.",
         examples=["mean"],
     )
+    keep_other_columns: bool | None = Field(
+        default=None,
+        description="For parts, true where a file such as a stock count changes only the columns that it has.",
+        examples=[True],
+    )
     encoding: str | None = Field(
         default=None, description="The encoding of a text file that does not mark its own.", examples=["windows-1251"]
     )
@@ -205,3 +210,4 @@ class Reading:
     headers: dict[str, str] = field(default_factory=dict)
     """For each column of ours that the file fills, where in the file it comes from."""
     same_day: SameDay | None = None
+    keeps_other_columns: bool = False

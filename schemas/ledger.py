@@ -53,6 +53,7 @@ LOADS = Table(
         Column("loaded_at", "timestamp", "When it was read, in UTC."),
         Column("is_in_inbox", "flag", "Whether a file of that name was in the inbox when it was last looked at."),
         Column("precedence", "integer", "Of two rows with one key, that of the higher precedence counts."),
+        Column("kept_columns", "text", "With `keep_other_columns`, those that the file lacks and leaves as they were."),
         Column("content_digest", "text", "SHA-256 of the file."),
         Column("rules_digest", "text", "Identifies the `[[files]]` settings that applied to it."),
         Column("settings_digest", "text", "Identifies all settings and the release at the time."),

@@ -1,11 +1,14 @@
 """The rows that count now, out of every version that was loaded."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
+import pandas as pd
+
 from ..schemas.catalog import INPUTS
-from ..schemas.inputs import DATASETS
+from ..schemas.inputs import DATASETS, PARTS
 from .arrow import flush
-from .sql import Connection, literal, names
+from .sql import Connection, first_row, literal, names
 
 
 def current_rows_sql(dataset: str, versions: str | None = None) -> str:
@@ -21,11 +24,13 @@ def current_rows_sql(dataset: str, versions: str | None = None) -> str:
             select {key}, file, precedence from {versions or dataset} join loads using (load_id)
             where status = 'superseded' and precedence in (select precedence from loads where status = 'loaded')
         )
-        select stored.*, loads.file, loads.precedence
+        select stored.*, loads.file, loads.precedence, loads.kept_columns
         from {versions or dataset} as stored join loads using (load_id) {held}
         anti join reread on {same_key} and reread.file = loads.file and reread.precedence > loads.precedence
         where loads.status = 'loaded'
     """
+    if dataset == "parts":
+        return _latest_cells_sql(live)
     if not table.adds_up:
         return (
             f"from ({live}) qualify row_number() over (partition by {key} order by precedence desc, load_id desc) = 1"
@@ -39,6 +44,23 @@ def current_rows_sql(dataset: str, versions: str | None = None) -> str:
         )
         from per_file qualify row_number() over (partition by {key} order by precedence desc) = 1
     """
+
+
+def _latest_cells_sql(live: str) -> str:
+    """Each of a part's cells from the latest row whose load does not keep that column as it was."""
+    cells = (
+        f'arg_max_null("{name}", (precedence, load_id)) '
+        f"filter (list_contains(split(kept_columns, ' '), '{name}') is not true) as \"{name}\""
+        for name in (*PARTS.names[1:], "file", "row_number", "load_id")
+    )
+    return f"select part_id, {', '.join(cells)} from ({live}) group by part_id"
+
+
+def emptied_columns(db: Connection, part_ids: pd.Series, lacking: Sequence[str]) -> list[str]:
+    """Those of the columns in which any of the parts now has a value."""
+    counts = ", ".join(f'count("{name}")' for name in lacking)
+    sql = f"select {counts} from ({current_rows_sql('parts')}) where part_id in (select unnest(?::varchar[]))"
+    return [name for name, count in zip(lacking, first_row(db, sql, part_ids.tolist()) or (), strict=True) if count]
 
 
 def dataset_loads(db: Connection) -> dict[str, str]:

@@ -8,10 +8,11 @@ import pandas as pd
 
 from ..schemas.errors import UsageError
 from ..schemas.files import Reading
-from ..schemas.inputs import DATASETS
+from ..schemas.inputs import DATASETS, PARTS
 from ..schemas.ledger import PROBLEM, ROW_NUMBER
 from ..schemas.table import Table
 from .arrow import to_arrow
+from .current import emptied_columns
 from .overlaps import hold_overlaps
 from .sql import Connection, first_row, insert, scalar, transaction
 
@@ -119,7 +120,8 @@ def store_file(db: Connection, run_id: int, at: datetime, version: FileVersion, 
             original = _original(db, version, reading) if may_be_copy else None
             status = "duplicate" if original else "loaded" if reading.dataset else "skipped"
             status = "refused" if reading.refusal else status
-            notes = (*reading.notes, *(_older_versions(db, version, precedence) if superseded else ()))
+            kept_columns, emptied = _lacking_columns(db, reading) if status == "loaded" else (None, [])
+            notes = (*emptied, *reading.notes, *(_older_versions(db, version, precedence) if superseded else ()))
             note = reading.refusal or (f"A copy of {original}." if original else " ".join(notes))
             is_loaded = status == "loaded"
             insert(
@@ -136,6 +138,7 @@ def store_file(db: Connection, run_id: int, at: datetime, version: FileVersion, 
                 note=note or None,
                 loaded_at=at,
                 precedence=precedence,
+                kept_columns=kept_columns,
                 is_in_inbox=True,
             )
             if is_loaded and reading.dataset:
@@ -165,6 +168,21 @@ def _place(db: Connection, version: FileVersion, first_id: int) -> tuple[int, bo
             [precedence, version.file],
         )
     return precedence, True, status == "duplicate"
+
+
+def _lacking_columns(db: Connection, reading: Reading) -> tuple[str | None, list[str]]:
+    """For a file of parts, the columns that it leaves as they were, or else a warning of the values that it empties."""
+    lacking = [name for name in PARTS.names if name not in reading.headers]
+    if reading.dataset != PARTS.name or not lacking:
+        return None, []
+    if reading.keeps_other_columns:
+        return " ".join(lacking), []
+    emptied = emptied_columns(db, reading.rows["part_id"], lacking)
+    warning = (
+        f"Its rows replace earlier ones whole, and it lacks {', '.join(emptied)}, so those values no longer count. "
+        "To keep them, set keep_other_columns = true under [[files]]."
+    )
+    return None, [warning] if emptied else []
 
 
 def _older_versions(db: Connection, version: FileVersion, precedence: int) -> list[str]:

@@ -37,13 +37,13 @@ class Learned:
 @np.errstate(all="ignore")
 def learn(frames: Frames, context: Context) -> Learned:
     recorded = recorded_costs(frames, context)
-    return Learned(recorded, learn_cost_fleet(cost_histories(frames["costs"], recorded.ends_on)))
+    return Learned(recorded, learn_cost_fleet(cost_histories(frames["costs"], recorded.ends_on, starts_whole=True)))
 
 
 @np.errstate(all="ignore")
 def forecast(frames: Frames, context: Context, learned: Learned) -> dict[str, pd.DataFrame]:
     confidence, fleet = context.settings.planning.confidence, learned.fleet
-    histories = cost_histories(frames["costs"], learned.recorded.ends_on)
+    histories = cost_histories(frames["costs"], learned.recorded.ends_on, starts_whole=True)
     standing = cost_standing(histories, frames["limits"], METHOD, context, learned.recorded)
     groups, limit = histories.groups, standing.limit
     levels = fit_levels(groups, cost_roots(histories.amount), fleet.model_weights, fleet.scatter)
@@ -76,6 +76,7 @@ def forecast(frames: Frames, context: Context, learned: Learned) -> dict[str, pd
     verdicts.remark(~is_enough & (groups.min(histories.amount) >= limit), "Each quarter so far has reached the limit.")
     verdicts.remark(has_fit & ~is_enough, "With so few quarters, the bands' scatter is the fleet's.")
     verdicts.remark(groups.min(histories.amount) < 0, "Quarters of net credit count as zero.")
+    verdicts.remark(histories.lacks_start, "The records begin within a quarter, which is left out.")
     verdicts.remark(groups.sizes > MOST_QUARTERS, f"The last {MOST_QUARTERS} quarters are used.")
 
     order_period = np.arange(1, standing.order_quarters + 1)[None, :]

@@ -5,11 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...schemas.arrays import Floats, Ints
+from ...schemas.arrays import Flags, Floats, Ints
 from ...schemas.inputs import COST_PARAMETER
 from ..days import dates_of, day_number, day_numbers
 from ..wear.groups import Groups
 from ..wear.periods import QUARTER
+
+_HOLIDAY_DAYS = 10
+_QUARTERLY_DAYS = 80
+"""Rows as far apart as this may be quarterly totals, dated on any day."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,8 @@ class Histories:
     last_cost_day: Floats
     usual_gap_days: Floats
     """The mean interval between the asset's costs."""
+    lacks_start: Flags
+    """Whether a first quarter was left out because it was not recorded whole."""
     newcomers: pd.DataFrame
     """The keys of assets whose first quarter is not yet complete; they have no history."""
 
@@ -43,21 +49,31 @@ def last_complete_quarter(as_of: pd.Timestamp) -> int:
     return int(QUARTER.holding(np.array([day_number(as_of) + 1]))[0]) - 1
 
 
-def cost_histories(costs: pd.DataFrame, as_of: pd.Timestamp) -> Histories:
-    """`costs` is sorted by key. A quarter that ends on `as_of` is complete, and one without rows is zero."""
+def cost_histories(costs: pd.DataFrame, as_of: pd.Timestamp, *, starts_whole: bool = False) -> Histories:
+    """`costs` is sorted by key. A quarter that ends on `as_of` is complete, and one without rows is zero.
+
+    With `starts_whole`, a first quarter is left out if its first cost comes later in it than the asset's usual interval
+    explains: the records began within it, and it would look cheap.
+    """
     last_quarter = last_complete_quarter(as_of)
     assets = Groups.of(costs["asset_id"])
     keys = costs[["asset_id"]].take(assets.first).assign(parameter=COST_PARAMETER)
     day = day_numbers(costs["incurred_on"])
     quarter = QUARTER.holding(day)
-    has_history = quarter[assets.first] <= last_quarter
-    groups = Groups(last_quarter - quarter[assets.first][has_history] + 1)
+    first_quarter = quarter[assets.first]
+    blank_days = day[assets.first] - QUARTER.last_day(first_quarter - 1) - 1
+    usual_gap_days = (day[assets.last] - day[assets.first]) / np.maximum(assets.sizes - 1, 1)
+    gap_days = np.maximum(usual_gap_days, (day_number(as_of) - day[assets.first]) / assets.sizes)
+    is_late = (blank_days > np.maximum(gap_days, _HOLIDAY_DAYS)) & (gap_days < _QUARTERLY_DAYS)
+    lacks_start = starts_whole & is_late & (first_quarter < last_quarter)
+    first_quarter = first_quarter + lacks_start
+    has_history = first_quarter <= last_quarter
+    groups = Groups(last_quarter - first_quarter[has_history] + 1)
 
-    is_complete = quarter <= last_quarter
+    is_complete = (quarter <= last_quarter) & (quarter >= assets.spread(first_quarter))
     owner = assets.spread(np.cumsum(has_history) - 1)[is_complete]
     row = groups.last[owner] - (last_quarter - quarter[is_complete])
     amount = np.bincount(row, costs["amount"].to_numpy(float)[is_complete], minlength=groups.sizes.sum())
-    usual_gap_days = (day[assets.last] - day[assets.first]) / np.maximum(assets.sizes - 1, 1)
     return Histories(
         groups,
         amount.astype(np.float64),
@@ -65,6 +81,7 @@ def cost_histories(costs: pd.DataFrame, as_of: pd.Timestamp) -> Histories:
         last_quarter,
         day[assets.last][has_history],
         usual_gap_days[has_history],
+        lacks_start[has_history],
         keys[~has_history].reset_index(drop=True),
     )
 

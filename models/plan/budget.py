@@ -54,8 +54,9 @@ def share_budget(
     """Each part's order with its risk, and the curve of money against service.
 
     `parts` has part_id, position (stock less fixed needs; demand comes on top), overdue_quantity, needed_quantity
-    (the order without a budget), unit_price, pack_size, min_order, criticality and issue_size. `curves` has the points
-    of each part's demand distribution. Parts without a price get what they need and stand outside the budget.
+    (the order without a budget), unit_price, pack_size, min_order, criticality, and the mean pieces in one issue of
+    its demand (issue_size) and in one fixed need (need_size; the same if absent). `curves` has the points of each
+    part's demand distribution. Parts without a price get what they need and stand outside the budget.
 
     The first frame has the index of `parts`, with order_quantity, shortage_probability and expected_shortage. The
     second has spend, expected_shortage, fill_rate and no_shortage_share. Shortages are in issues.
@@ -65,11 +66,10 @@ def share_budget(
     least_order = in_packs(pack, _column(parts, "min_order", 0.0), pack)
     supply = _Supply(_column(parts, "unit_price", 0.0), pack, least_order)
     position, needed = _column(parts, "position", 0.0), _column(parts, "needed_quantity", 0.0)
-    issue_size = _column(parts, "issue_size", 1.0)
 
     def risk(stock: Floats) -> tuple[Floats, Floats]:
-        chance, pieces = demand.shortage(stock[:, None])
-        return chance[:, 0], pieces[:, 0] / issue_size
+        chance, issues = _shortage(parts, demand, stock[:, None])
+        return chance[:, 0], issues[:, 0]
 
     steps = _ranked_steps(parts, demand, supply, service_floor)
     outside = np.where(supply.price > 0, 0.0, needed)
@@ -84,6 +84,15 @@ def _column(parts: pd.DataFrame, name: str, default: float) -> Floats:
     return parts[name].fillna(default).to_numpy(float)
 
 
+def _shortage(parts: pd.DataFrame, demand: DemandCurves, stock: Floats) -> tuple[Floats, Floats]:
+    """The chance of a shortage and the issues expected short; a stock below zero is short of fixed needs."""
+    chance, pieces = demand.shortage(stock)
+    fixed = (-stock).clip(min=0)
+    issue_size = _column(parts, "issue_size", 1.0)[:, None]
+    need_size = _column(parts, "need_size", 1.0)[:, None] if "need_size" in parts else issue_size
+    return chance, (pieces - fixed).clip(min=0) / issue_size + fixed / need_size
+
+
 def _ranked_steps(parts: pd.DataFrame, demand: DemandCurves, supply: _Supply, service_floor: float | None) -> _Steps:
     position = _column(parts, "position", 0.0)[:, None]
     needed = _column(parts, "needed_quantity", 0.0)[:, None]
@@ -94,15 +103,16 @@ def _ranked_steps(parts: pd.DataFrame, demand: DemandCurves, supply: _Supply, se
 
     # Shape (parts, steps): a step ends at each point of the curve, and wherever the rules of buying change.
     at_points = supply.rounded_up(demand.quantity[:, 1:] - position)
-    ends = [np.zeros_like(position), supply.least_order[:, None], overdue, floor, needed, most, at_points]
+    fixed = supply.rounded_up(-position)
+    ends = [np.zeros_like(position), supply.least_order[:, None], overdue, fixed, floor, needed, most, at_points]
     order = np.sort(np.minimum(np.hstack(ends), most), axis=1)
-    chance, pieces_short = demand.shortage(position + order)
-    removed = -np.diff(pieces_short, axis=1) / _column(parts, "issue_size", 1.0)[:, None]
+    chance, issues_short = _shortage(parts, demand, position + order)
+    removed = -np.diff(issues_short, axis=1)
     pieces = np.diff(order, axis=1)
     is_step = pieces > 1e-9
     cost = pieces * supply.price[:, None]
     weighted = removed * _column(parts, "criticality", 1.0)[:, None]
-    # Rounding must not lift a step above the one before it, which has to be bought first.
+    # Neither rounding nor a large fixed need may lift a step above the one before it, which has to be bought first.
     worth = np.minimum.accumulate(np.divide(weighted, cost, out=np.full_like(cost, np.inf), where=is_step), axis=1)
     order = order[:, 1:]
     turn = np.where(order <= overdue + 1e-9, 0, np.where(order <= floor + 1e-9, 1, 2)).astype(np.int8)

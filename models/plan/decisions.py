@@ -10,6 +10,7 @@ from ...schemas.table import METHOD_COLUMNS, Table
 from ..forecaster import Context, Frames
 from .actions import asset_actions, with_limits
 from .needs import fixed_needs
+from .omissions import LIFE_COLUMNS, omissions
 from .orders import order_plan
 from .recommend import recommend_demand, recommend_life
 from .risk import risks
@@ -35,12 +36,14 @@ def _assets(inputs: Frames, results: Frames, context: Context) -> dict[str, pd.D
 def _orders(inputs: Frames, results: Frames, context: Context) -> dict[str, pd.DataFrame]:
     forecasts = recommend_demand(results["demand_forecasts"], context.settings.planning.demand_source)
     needs = fixed_needs(results["asset_actions"], inputs["shutdowns"], results["pool_options"], context)
-    plan, curve = order_plan(inputs, {**results, "demand_forecasts": forecasts}, needs, context)
+    lives = with_limits(results["residual_life"], inputs["limits"])
+    left_out = omissions(lives, inputs["shutdowns"], context)
+    plan, curve = order_plan(inputs, {**results, "demand_forecasts": forecasts}, needs, left_out, context)
     return {
         "demand_forecasts": forecasts,
         "order_plan": plan.filter(RESULTS["order_plan"].names),
         "budget_curve": curve.assign(method="marginal_analysis", status="ok"),
-        "risks": risks(plan, with_limits(results["residual_life"], inputs["limits"]), results["unit_lives"], context),
+        "risks": risks(plan, lives, results["unit_lives"], context),
     }
 
 
@@ -57,7 +60,7 @@ DECISIONS = (
             RESULTS["asset_actions"].only(["asset_id", "part_id", "quantity", "order_by", "is_overdue"]),
             RESULTS["demand_distributions"].only(["part_id", "method", "quantity", "cumulative_probability"]),
             RESULTS["residual_life"].only(
-                ["asset_id", "parameter", "direction", "limit_probability", "is_recommended", *_VERDICT]
+                ["asset_id", "parameter", "direction", "limit_probability", "is_recommended", *LIFE_COLUMNS, *_VERDICT]
             ),
             RESULTS["unit_lives"].only(["asset_id", "part_id", "failure_probability", "horizon_days", *_VERDICT]),
         ),

@@ -15,14 +15,15 @@ from .reasons import reasons
 
 _FORECAST = ["method", "status", "note", "expected_quantity", "required_quantity", "issue_size", "events"]
 _NO_RECORDS = "There are no failure records, consumption, expert life, limit or pool to forecast this part from."
+_NO_READINGS = "No asset whose limit names this part has enough records for a forecast."
 
 
 def order_plan(
-    inputs: Frames, results: Frames, needs: pd.DataFrame, context: Context
+    inputs: Frames, results: Frames, needs: pd.DataFrame, omissions: pd.DataFrame, context: Context
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The plan with its working columns, most urgent first, and the curve of money against service."""
     planning, curves, options = context.settings.planning, results["demand_distributions"], results["pool_options"]
-    plan = _gathered(inputs, results["demand_forecasts"], needs, context)
+    plan = _gathered(inputs, results["demand_forecasts"], needs, omissions, context)
     is_overloaded = (options["is_current"] & options["is_overloaded"]).fillna(False)
     plan["needs_crews"] = plan.index.isin(options.loc[is_overloaded, "part_id"])
     fixed = plan[[f"{kind}_quantity" for kind in KINDS]].sum(axis=1)
@@ -32,7 +33,9 @@ def order_plan(
     plan["needed_quantity"] = in_packs(short, plan["min_order"].to_numpy(), plan["pack_size"].to_numpy())
 
     shared = plan[["needed_quantity", "unit_price", "pack_size", "min_order", "criticality", "issue_size"]].assign(
-        position=plan["stock"] - fixed, overdue_quantity=(plan["overdue_quantity"] - plan["stock"]).clip(lower=0)
+        position=plan["stock"] - fixed,
+        overdue_quantity=(plan["overdue_quantity"] - plan["stock"]).clip(lower=0),
+        need_size=fixed / (plan["renewal_assets"] + plan["waiting_quantity"] + plan["pool_quantity"]),
     )
     part, part_ids = pd.factorize(curves["part_id"])
     is_chosen = curves["method"] == plan["method"].reindex(part_ids).array.take(part)
@@ -42,6 +45,7 @@ def order_plan(
     is_unmeasured = ~plan.index.isin(part_ids[np.unique(part[is_chosen])]) & (
         plan["has_forecast"] | (plan["method"] != "asset_limits")
     )
+    is_unmeasured |= (plan["status"] == "too_few_data") | (plan["unjudged_assets"] + plan["repeating_assets"] > 0)
     plan.loc[is_unmeasured & (plan["shortage_probability"] == 0), ["shortage_probability", "expected_shortage"]] = (
         np.nan
     )
@@ -60,13 +64,16 @@ def order_plan(
     ), curve
 
 
-def _gathered(inputs: Frames, forecasts: pd.DataFrame, needs: pd.DataFrame, context: Context) -> pd.DataFrame:
+def _gathered(
+    inputs: Frames, forecasts: pd.DataFrame, needs: pd.DataFrame, omissions: pd.DataFrame, context: Context
+) -> pd.DataFrame:
     """Every part that any record names, with its terms, its recommended forecast and its fixed needs."""
     wear_parts, pools = inputs["limits"]["part_id"], inputs["repair_pools"]
     named = pd.concat([inputs["parts"]["part_id"], forecasts["part_id"], wear_parts, pools["part_id"]])
     plan = part_terms(named.dropna().drop_duplicates().sort_values(), inputs["parts"], context.settings.planning)
     chosen = forecasts.loc[forecasts["is_recommended"]].set_index("part_id")[_FORECAST].reindex(plan.index)
     plan = plan.join(chosen.rename(columns={"required_quantity": "forecast_quantity"}))
+    plan = plan.join(omissions.reindex(plan.index).astype(float).fillna(0.0))
 
     def by_part(rows: pd.DataFrame, how: str = "sum") -> pd.Series:
         return rows.groupby("part_id")["quantity"].agg(how).reindex(plan.index, fill_value=0.0)
@@ -79,6 +86,9 @@ def _gathered(inputs: Frames, forecasts: pd.DataFrame, needs: pd.DataFrame, cont
     is_idle = (plan["method"] == "intermittent") & (plan["events"] == 0) & (plan["forecast_quantity"] == 0)
     plan.loc[is_idle & (source != "none"), ["method", "status", "note", "forecast_quantity"]] = np.nan
     is_unknown = plan["method"].isna() & (source == "none")
+    is_unjudged = (
+        plan["method"].isna() & ~is_unknown & ~plan.index.isin(pools["part_id"]) & (plan["judged_assets"] == 0)
+    )
     return plan.assign(
         **{f"{kind}_quantity": by_part(needs[needs["kind"] == kind]) for kind in KINDS},
         renewal_assets=by_part(needs[needs["kind"] == "renewal"], "size"),
@@ -89,8 +99,8 @@ def _gathered(inputs: Frames, forecasts: pd.DataFrame, needs: pd.DataFrame, cont
         has_pool_price=plan["unit_price"].isna() & pool_price.notna(),
         unit_price=plan["unit_price"].fillna(pool_price),
         method=plan["method"].fillna(source),
-        status=plan["status"].fillna("ok").mask(is_unknown, "too_few_data"),
-        note=plan["note"].mask(is_unknown, _NO_RECORDS),
+        status=plan["status"].fillna("ok").mask(is_unknown | is_unjudged, "too_few_data"),
+        note=plan["note"].mask(is_unknown, _NO_RECORDS).mask(is_unjudged, _NO_READINGS),
     )
 
 

@@ -12,11 +12,12 @@ _SOURCES = {
     "expert_life": ("failures", "from the experts' life"),
 }
 _USE = ("use", "from consumption")
+_NO_ORDER = "No order is needed"
 _READ = """
     order_quantity needed_quantity unfunded_quantity required_quantity forecast_quantity renewal_quantity
     renewal_assets waiting_quantity pool_quantity stock on_hand on_order min_order pack_size unit_price horizon_days
     service_level lead_time_sd_days shortage_probability method status has_forecast has_both_records has_lead_time
-    has_pool_price needs_crews
+    has_pool_price needs_crews unjudged_assets repeating_assets planned_stops
 """
 
 
@@ -31,17 +32,18 @@ def _reason(row: Any) -> str:
         for count, place in ((row.on_hand, "on hand"), (row.on_order, "on order"))
         if count > 0
     ]
+    no_need = f"Order {_amount(row.order_quantity)}, though none is required" if row.order_quantity else _NO_ORDER
     if row.needed_quantity > 0:
         text = f"{'Order' if row.order_quantity == row.needed_quantity else 'Needs'} {_amount(row.needed_quantity)}: "
         text += _listed(needs) + (f", less {_listed(stock)}" if stock else "") + _rounding(row)
     elif row.required_quantity > 0:
-        text = f"No order is needed: {_listed(stock)} will cover {_listed(needs)}"
+        text = f"{no_need}: {_listed(stock)} will cover {_listed(needs)}"
     elif row.has_forecast or row.status == "ok":
-        text = f"No order is needed: nothing is required in the next {_amount(row.horizon_days)} days"
+        text = f"{no_need}: nothing falls due in the next {_amount(row.horizon_days)} days"
     else:
         text = "No order can be worked out: there are too few records of this part"
     crews = ["its repair pool is overloaded and needs crews, not spares"] if row.needs_crews else []
-    return "; ".join([text, *crews, *_budget(row), *_gaps(row)]) + "."
+    return "; ".join([text, *crews, *_omissions(row), *_budget(row), *_gaps(row)]) + "."
 
 
 def _needs(row: Any) -> list[str]:
@@ -54,8 +56,7 @@ def _needs(row: Any) -> list[str]:
         days, level = _amount(row.horizon_days), _amount(100 * row.service_level)
         needs.append(f"{_amount(row.forecast_quantity)} for {demand} in {days} days at {level}% service ({source})")
     if row.renewal_quantity > 0:
-        assets = "1 asset" if row.renewal_assets == 1 else f"{_amount(row.renewal_assets)} assets"
-        needs.append(f"{_amount(row.renewal_quantity)} for {assets} reaching a limit")
+        needs.append(f"{_amount(row.renewal_quantity)} for {_counted(row.renewal_assets, 'asset')} reaching a limit")
     if row.waiting_quantity > 0:
         positions = "a position" if row.waiting_quantity == 1 else "positions"
         needs.append(f"{_amount(row.waiting_quantity)} for {positions} waiting for a spare")
@@ -72,6 +73,17 @@ def _rounding(row: Any) -> str:
     return f", rounded up to {_listed(steps)}" if steps else ""
 
 
+def _omissions(row: Any) -> list[str]:
+    left_out = []
+    if row.unjudged_assets:
+        left_out.append(f"{_counted(row.unjudged_assets, 'asset')} that could not be forecast")
+    if row.repeating_assets:
+        left_out.append(f"further renewals of {_counted(row.repeating_assets, 'asset')} that may wear out again")
+    if row.planned_stops and row.method in _SOURCES:
+        left_out.append(f"planned replacements ({_counted(row.planned_stops, 'planned stop')} in the last year)")
+    return [f"this leaves out {_listed(left_out)}"] if left_out else []
+
+
 def _budget(row: Any) -> list[str]:
     if row.order_quantity == row.needed_quantity:
         return []
@@ -81,7 +93,7 @@ def _budget(row: Any) -> list[str]:
             f", leaving a {row.shortage_probability:.0%} chance of a shortage" if row.shortage_probability >= 0 else ""
         )
         return [f"the budget funds {funded}{risk}"]
-    return [f"the budget buys {_amount(row.order_quantity)}, as the extra removes more shortage here than elsewhere"]
+    return [f"the budget buys {_amount(row.order_quantity)}, which lowers the chance of a shortage further"]
 
 
 def _gaps(row: Any) -> list[str]:
@@ -101,6 +113,10 @@ def _gaps(row: Any) -> list[str]:
 
 def _listed(items: Sequence[str]) -> str:
     return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def _counted(number: float, noun: str) -> str:
+    return f"{_amount(number)} {noun}{'' if number == 1 else 's'}"
 
 
 @lru_cache(maxsize=4096)

@@ -50,6 +50,7 @@ class Standing:
             "limit_value": limit,
             "direction": np.array(["lower", "upper", None])[np.where(np.isnan(limit), 2, is_upper)],
             "series_started_on": dates_of(lives.day[lives.groups.first]),
+            "follows_renewal": lives.follows_flag | lives.follows_fall,
             "last_measured_on": dates_of(lives.last_day),
             "last_value": lives.last_value,
             "readings": lives.groups.sizes,

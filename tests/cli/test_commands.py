@@ -79,3 +79,11 @@ def test_a_broken_promise_is_said_by_the_backtest_later_runs_and_status(scratch)
     dated = ("--direct", "--as-of", "2025-12-31")
     for command in (("backtest", scratch.root, *dated), ("run", scratch.root, *dated), ("status", scratch.root)):
         assert "intermittent breaks its promise for consumption" in wearcast(*command).stdout, command[0]
+
+
+def test_the_summary_names_a_limit_that_fits_no_asset_and_a_series_without_a_forecast(scratch):
+    scratch.drop("limits/a.csv", "parameter,asset_id,limit_value\nwear,,10\nwear,Curve 7,6\n")
+    scratch.drop("measurements/a.csv", "asset_id,parameter,measured_on,value\ncurve-7,wear,2025-12-15,9.9\n")
+    said = wearcast("run", scratch.root, "--direct", "--as-of", "2025-12-31").stdout
+    assert "Nothing is recorded for the limit on: wear of Curve 7." in said
+    assert "No forecast could be made for: curve-7 wear (9.9 / 10)." in said

@@ -175,3 +175,18 @@ def test_removing_a_refused_file_closes_its_fault(scratch):
     (scratch.site.inbox / "costs/scan.pdf").unlink()
     scratch.run()
     assert list(scratch.rows("rejected_rows")["is_open"]) == [False]
+
+
+def test_a_stock_count_empties_the_price_with_a_warning_unless_it_keeps_other_columns(scratch):
+    def parts():
+        return scratch.rows("parts")[["part_id", "unit_price", "on_hand"]].fillna(-1).to_numpy().tolist()
+
+    scratch.drop("parts/list.csv", "part_id,unit_price,on_hand,pack_size\na,20,1,\nb,30,2,6\nc,40,3,\n")
+    scratch.drop("parts/count.csv", "part_id,on_hand\na,5\nc,\nd,7\n").run()
+    assert parts() == [["a", -1, 5], ["b", 30, 2], ["c", -1, -1], ["d", -1, 7]]
+    assert "it lacks unit_price, so" in scratch.rows("loads")["note"][1]
+
+    scratch.settings('[[files]]\npattern = "count.csv"\nkeep_other_columns = true\n').run()
+    assert parts() == [["a", 20, 5], ["b", 30, 2], ["c", 40, -1], ["d", -1, 7]]
+    scratch.retract(1)
+    assert parts() == [["a", -1, 5], ["c", -1, -1], ["d", -1, 7]]

@@ -56,3 +56,18 @@ def test_one_assets_empty_quarter_is_zero_while_the_site_goes_on():
 def test_records_that_stopped_long_ago_are_stale():
     life = lives(quarterly({"a": DEAR - 50}), "2028-06-30").loc["a"]
     assert (life.status, life.readings) == ("stale", 12)
+
+
+@pytest.mark.parametrize(
+    ("start", "every", "quarters", "is_cut"),
+    [
+        ("2023-01", "ME", 12, False),
+        ("2023-02", "MS", 11, True),
+        ("2023-03", "ME", 11, True),
+        ("2023-07", "QE", 10, False),
+    ],
+)
+def test_records_that_begin_within_a_quarter_do_not_look_like_a_rise(start, every, quarters, is_cut):
+    costs = pd.DataFrame({"asset_id": "a", "incurred_on": pd.date_range(start, "2025-12-31", freq=every), "amount": 50})
+    life = lives(costs, "2025-12-31").loc["a"]
+    assert (life.status, life.readings, "left out" in life.note) == ("limit_not_reached", quarters, is_cut)

@@ -221,3 +221,55 @@ def test_the_part_of_an_overloaded_pool_does_not_look_safe():
     row = order({"pool_options": [option]}, repair_pools=pools)
     assert "needs crews, not spares" in row["reason"]
     assert np.isnan(row["shortage_probability"])
+
+
+@pytest.mark.parametrize(("others", "status"), [([], "too_few_data"), ([life("far", 900)], "ok")])
+def test_an_asset_that_cannot_be_forecast_does_not_make_its_part_look_safe(others, status):
+    row = order({"residual_life": [life("new", np.nan, status="too_few_data"), *others]}, limits=RAIL)
+    assert row["status"] == status
+    assert "leaves out 1 asset that could not be forecast" in row["reason"]
+    assert np.isnan(row["shortage_probability"])
+
+
+def test_a_limit_without_readings_is_no_evidence():
+    assert order({}, limits=RAIL)["status"] == "too_few_data"
+
+
+@pytest.mark.parametrize(
+    ("started_on", "follows_renewal", "is_named"),
+    [("2025-10-01", True, True), ("2025-10-01", False, False), ("2024-10-01", True, False)],
+)
+def test_an_asset_that_may_wear_out_twice_is_named(started_on, follows_renewal, is_named):
+    worn = life("a", 10, expected_days=30, series_started_on=started_on, follows_renewal=follows_renewal)
+    row = order({"residual_life": [worn]}, limits=RAIL)
+    assert (row["order_quantity"], "may wear out again" in row["reason"]) == (8, is_named)
+    assert np.isnan(row["shortage_probability"]) == is_named
+
+
+@pytest.mark.parametrize(("method", "is_named"), [("renewal", True), ("intermittent", False)])
+def test_planned_stops_are_named_where_the_forecast_leaves_them_out(method, is_named):
+    runs = """asset_id,part_id,started_on,stopped_on,outcome
+a,m,2024-01-01,2024-06-01,planned
+a,m,2024-06-01,2025-06-01,planned
+"""
+    row = order({"demand_forecasts": [demand("m", method, 4)]}, shutdowns=runs)
+    assert ("(1 planned stop in the last year)" in row["reason"]) == is_named
+
+
+def test_a_renewal_is_one_issue_however_many_pieces_it_takes():
+    limits = "parameter,limit_value,part_id,quantity\nwear,10,sleeper,200\n"
+    runs = "asset_id,part_id,started_on,stopped_on\nw,motor,2024-01-01,2025-12-01\n"
+    results = {"residual_life": [life("c", -5)], "demand_forecasts": [demand("motor", "renewal", 0)]}
+    parts = "part_id,unit_price\nsleeper,10\nmotor,1000\n"
+    plan = planned(results, {"budget": 1000}, limits=limits, shutdowns=runs, parts=parts)["order_plan"]
+    found = plan.set_index("part_id")[["order_quantity", "expected_shortage"]]
+    assert (found.at["motor", "order_quantity"], found.loc["sleeper"].tolist()) == (1, [0, 1])
+
+
+def test_an_order_made_with_spare_budget_does_not_read_as_no_order():
+    curve = [
+        {"part_id": "p", "method": "renewal", "quantity": n, "cumulative_probability": (n + 1) / 5} for n in range(5)
+    ]
+    results = {"demand_forecasts": [demand("p", "renewal", 2)], "demand_distributions": curve}
+    row = order(results, {"budget": 1000}, parts="part_id,unit_price,on_hand\np,10,2\n")
+    assert row["reason"].startswith("Order 2, though none is required")
