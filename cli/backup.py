@@ -1,5 +1,6 @@
 """`wearcast backup`: a consistent copy of a site."""
 
+import signal
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated
@@ -23,6 +24,10 @@ def backup(
 
     site = Site.open(folder)
     destination = destination or site.root.with_name(f"{site.root.name}-backup-{datetime.now():%Y%m%d-%H%M%S}")
-    with shown_progress() as progress:
-        back_up(site, destination, progress)
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that half a copy is cleared away.
+    try:
+        with shown_progress() as progress:
+            back_up(site, destination, progress)
+    finally:
+        signal.signal(signal.SIGTERM, before)
     say(f"Backed up to {destination}. It is a site of its own: wearcast status {destination}")

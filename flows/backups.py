@@ -5,7 +5,7 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from ..intake.inbox import list_inbox
+from ..intake.inbox import inbox_fault, list_inbox
 from ..schemas.errors import UsageError
 from ..schemas.inputs import DATASETS
 from ..schemas.site import SETTINGS_FILE, Site
@@ -47,6 +47,11 @@ def back_up(site: Site, destination: Path, progress: Progress) -> Site:
 
 
 def _copy_inbox(site: Site, copy: Site, progress: Progress) -> None:
+    if fault := inbox_fault(site.inbox):
+        progress.tell(f"{fault} The backup has every loaded row, but none of the inbox's files.")
+        return
+    if site.inbox.is_symlink():
+        progress.tell(f"The inbox is a link to {site.inbox.readlink()}. The copy has its files in a plain folder.")
     for file in list_inbox(site.inbox):
         progress.step(f"Copying {file.name}")
         try:

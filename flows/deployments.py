@@ -13,7 +13,7 @@ from prefect.client.schemas.actions import DeploymentScheduleCreate
 from prefect.client.schemas.objects import FlowRun, State, StateType
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.exceptions import ObjectNotFound, PrefectException
-from prefect.states import Cancelled, Crashed, Pending
+from prefect.states import Cancelled, Completed, Crashed, Pending
 
 from ..schemas.errors import RunError, UsageError
 from ..schemas.site import Site
@@ -60,6 +60,8 @@ def unreachable(client: SyncPrefectClient, error: BaseException) -> RunError:
             f"Prefect at {client.api_url} refused the password. "
             "For a server of yours, set PREFECT_API_AUTH_STRING or PREFECT_API_KEY in the environment."
         )
+    if isinstance(error, httpx.HTTPStatusError) and error.response.is_server_error:
+        return RunError(f"Prefect at {client.api_url} answers with error {error.response.status_code}.")
     cause = str(error).partition("\n")[0] or type(error).__name__
     return RunError(f"Prefect at {client.api_url} cannot be reached ({cause}).")
 
@@ -108,8 +110,9 @@ class Deployments:
     def create_run(self, kind: str) -> UUID:
         return self._client.create_flow_run_from_deployment(self._ids[kind], state=Pending()).id
 
-    def claim(self, flow_run_id: UUID) -> None:
+    def claim(self, flow_run_id: UUID) -> UUID:
         self._client.set_flow_run_state(flow_run_id, Pending())
+        return flow_run_id
 
     def skip(self, flow_run_id: UUID) -> None:
         state = Cancelled(name="Skipped", message="Another run does this one's work.")
@@ -127,16 +130,22 @@ class Deployments:
 
 
 def tidy(client: SyncPrefectClient, site: Site) -> None:
-    """Close the site's flow runs that died, and delete those past retention with their tasks and logs.
+    """End the site's flow runs as the ledger did, and delete those past retention with their tasks and logs.
 
     Prefect's own clean-up passes over unfinished runs, and on a shared server it is not ours to set.
     """
-    for run in read_ledger(site).runs:
-        if run.status == "interrupted" and run.flow_run_id:
-            Deployments(client).close(UUID(run.flow_run_id), run.note or "")
+    own = filters.FlowFilter(name=filters.FlowFilterName(any_=[flow_name(site)]))
+    ended = {run.flow_run_id: run for run in read_ledger(site).runs if run.status != "running"}
+    unfinished = filters.FlowRunFilterStateType(any_=[StateType.PENDING, StateType.RUNNING, StateType.CANCELLING])
+    for flow_run in client.read_flow_runs(
+        flow_filter=own, flow_run_filter=filters.FlowRunFilter(state=filters.FlowRunFilterState(type=unfinished))
+    ):
+        if run := ended.get(str(flow_run.id)):
+            state = Completed() if run.status == "published" else Crashed(message=run.note)
+            client.set_flow_run_state(flow_run.id, state, force=True)
     cutoff = datetime.now(UTC) - timedelta(days=site.settings.retention.prefect_days)
     old = client.read_flow_runs(
-        flow_filter=filters.FlowFilter(name=filters.FlowFilterName(any_=[flow_name(site)])),
+        flow_filter=own,
         flow_run_filter=filters.FlowRunFilter(
             expected_start_time=filters.FlowRunFilterExpectedStartTime(before_=cutoff),  # pyright: ignore[reportArgumentType]
             state=filters.FlowRunFilterState(type=filters.FlowRunFilterStateType(not_any_=[StateType.SCHEDULED])),

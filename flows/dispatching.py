@@ -19,6 +19,7 @@ from ..warehouse.snapshot import read_ledger
 from . import alerts
 from .agenda import Attempts, next_runs, owed
 from .deployments import PREFECT_FAULTS, Deployments, unreachable
+from .health import disk_fault
 from .launch import FlowProcess, flow_process
 from .progress import Progress
 from .run import DefectError, Outcome, Request
@@ -41,6 +42,7 @@ class Dispatcher:
         self._registered: object = None
         self._troubles: dict[str, str] = {}
         self._asked_at, self._looked_until, self._failing_since = 0.0, 0.0, None
+        self._has_alerted = False
 
     def register(self) -> None:
         schedule = self._site.settings.schedule
@@ -65,26 +67,34 @@ class Dispatcher:
         if time.monotonic() - self._asked_at < ASK_SECONDS and (not due or self._failing_since):
             return
         self._asked_at = time.monotonic()
+        job = None
+        with self._asking_prefect(held_up=next(iter(due), None)):
+            job = self._claim_next(due, now)
+            self._failing_since, self._has_alerted = None, False
+            self._trouble("prefect", None, "Prefect answers again.")
+        if job:
+            self._run(*job)
+
+    def _claim_next(self, due: dict[str, object], now: datetime) -> tuple[str, UUID, object] | None:
+        """The kind, flow run and occasion of the run to start. A request made in the UI goes first."""
         try:
             self.register()
             self._trouble("schedule", None)
         except UsageError as error:
             self._trouble("schedule", str(error))
         waiting = self._deployments.waiting(now)
-        self._failing_since = None
-        self._trouble("prefect", None, "Prefect answers again.")
         scheduled = {kind: flow_run.id for kind, flow_run in waiting if flow_run.auto_scheduled and kind in due}
         for kind, flow_run in waiting:
             if flow_run.auto_scheduled and flow_run.id != scheduled.get(kind):
                 self._deployments.skip(flow_run.id)
         for kind, flow_run in waiting:
             if not flow_run.auto_scheduled:
-                self._run(kind, flow_run.id, None)
-                return
+                return kind, self._deployments.claim(flow_run.id), None
         for kind, occasion in due.items():
             if not self._deployments.is_paused(kind):
-                self._run(kind, scheduled.get(kind) or self._deployments.create_run(kind), occasion)
-                return
+                flow_run_id = scheduled.get(kind) or self._deployments.create_run(kind)
+                return kind, self._deployments.claim(flow_run_id), occasion
+        return None
 
     def _occasions(self, now: datetime) -> Iterator[tuple[str, object]]:
         """What calls for a run, the fullest kind of run first. A schedule's occasion lasts until its next time."""
@@ -97,7 +107,7 @@ class Dispatcher:
         try:
             occasion = self._watcher.look(self._site, started)
         except OSError as error:
-            self._trouble("inbox", f"The inbox cannot be read: {error}")
+            self._trouble("inbox", str(error))
             return
         self._trouble("inbox", None, "The inbox can be read again.")
         # A large inbox on a slow share is looked at less often, so that looking takes a fifth of the time at most.
@@ -107,7 +117,6 @@ class Dispatcher:
 
     def _run(self, kind: str, flow_run_id: UUID, occasion: object) -> None:
         site, name = self._site, kind.replace("_", " ")
-        self._deployments.claim(flow_run_id)
         self._progress.tell(f"Starting a {name} run.")
         is_cancelled, retry_seconds = False, site.settings.schedule.retry_seconds
         try:
@@ -171,16 +180,21 @@ class Dispatcher:
             raise RunError(f"Prefect's server has not worked for {SILENCE_SECONDS} s; see {process.log}.")
 
     @contextmanager
-    def _asking_prefect(self) -> Iterator[None]:
-        """A server that is away is waited for; the ledger then says what was missed."""
+    def _asking_prefect(self, held_up: str | None = None) -> Iterator[None]:
+        """A server that is away is waited for. The first run that it holds up, of this kind, counts as failed."""
         try:
             yield
         except PREFECT_FAULTS as error:
             self._check_server()
             self._registered = None  # It may come back empty, or someone may have deleted a deployment.
+            causes = filter(None, [str(unreachable(self._client, error)), disk_fault(self._site)])
+            message = f"{' '.join(causes)} Runs wait until Prefect works."
             if not self._failing_since:
                 self._failing_since = time.monotonic()
-                self._trouble("prefect", f"{unreachable(self._client, error)} Runs wait until it answers.")
+                self._trouble("prefect", message)
+            if held_up and not self._has_alerted:
+                self._has_alerted = True
+                alerts.run_failed(self._site, held_up, RunError(message), self._progress)
 
     def _trouble(self, subject: str, message: str | None, relief: str = "") -> None:
         """Tell of a lasting trouble once, and once of its end."""

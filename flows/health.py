@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
+from ..intake.inbox import inbox_fault
 from ..schemas.errors import RunError, UsageError
 from ..schemas.site import Site
 from ..warehouse import lock
@@ -75,10 +76,17 @@ def examine(site: Site, now: datetime | None = None) -> Health:
         _add_publication(health, site, now)
     except (RunError, UsageError) as error:
         health.problems.append(str(error))
-    if (free := shutil.disk_usage(site.root).free) < LEAST_FREE_BYTES:
-        health.problems.append(f"The site's disk has only {free / 1e6:.0f} MB free.")
+    if fault := disk_fault(site):
+        health.problems.append(fault)
+    if fault := inbox_fault(site.inbox):
+        health.warnings.append(fault)
     health.state = "failing" if health.problems else "warning" if health.warnings else "ok"
     return health
+
+
+def disk_fault(site: Site) -> str | None:
+    free = shutil.disk_usage(site.root).free
+    return f"The site's disk has only {free / 1e6:.0f} MB free." if free < LEAST_FREE_BYTES else None
 
 
 def _ledger(site: Site) -> Ledger:

@@ -1,5 +1,6 @@
 """Starts a run, through Prefect or directly."""
 
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from uuid import UUID
@@ -46,7 +47,7 @@ def _through_prefect(site: Site, request: Request, progress: Progress) -> Outcom
 
 class FlowProcess:
     def __init__(self, server: Server) -> None:
-        folder = home(server.site)
+        self._server, folder = server, home(server.site)
         self.child = Child("flow_process", folder, server.client_environment(), folder / "run.log")
 
     def begin(self, site: Site, request: Request, flow_run_id: UUID | None = None) -> None:
@@ -60,13 +61,21 @@ class FlowProcess:
             case ("tell", message):
                 progress.tell(message)
             case ("result", result):
-                self.child.wait(FINISH_SECONDS)
+                self._await_records(progress)
                 if isinstance(result, Exception):
                     raise result
                 return result
             case (kind, _) if kind == ENDED:
                 raise RunError(f"The run's process ended before the run did: {self.child.ending()}.")
         return None
+
+    def _await_records(self, progress: Progress) -> None:
+        progress.step("Recording the run in Prefect")
+        deadline = time.monotonic() + FINISH_SECONDS
+        while self.child.is_alive and time.monotonic() < deadline:
+            if self._server.is_gone:
+                self.child.stop(0)
+            self.child.wait(1)
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TypeVar
 
-from ..intake.inbox import InboxFile, list_inbox
+from ..intake.inbox import InboxFile, inbox_fault, list_inbox
 from ..schemas.files import Reading, rules_for
 from ..warehouse import loads, runs
 from ..warehouse.cache import digest
@@ -46,6 +46,8 @@ def find_arrivals(run: Run) -> list[list[Arrival]]:
         known = loads.known_digests(db)
         settings_digest = digest(version("wearcast"), run.site.settings.model_dump_json())
         files = list_inbox(run.site.inbox)
+        if fault := inbox_fault(run.site.inbox):
+            run.progress.tell(fault)
         loads.note_present(db, [file.name for file in files])
         seen = [_sight(run, file, stamp, known, settings_digest) for file, stamp in _finished_files(run, files, known)]
         run.taken.update({one.version.file: one.signature for one in seen if one.signature})

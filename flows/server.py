@@ -4,7 +4,7 @@ import os
 import secrets
 import sqlite3
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -68,6 +68,13 @@ class Server:
             own = {"PREFECT_API_AUTH_STRING": password(self.site), "PREFECT_CLIENT_CSRF_SUPPORT_ENABLED": "false"}
         return _environment(self.site) | own | {"PREFECT_API_URL": self.api_url}
 
+    @property
+    def is_gone(self) -> bool:
+        """As far as can be told without asking it."""
+        if self.process is not None:
+            return not self.process.is_alive
+        return not self.site.settings.prefect.api_url and _served_url(self.site) != self.api_url
+
     def wait_until_ready(self) -> None:
         if self.process is not None:
             _expect(self.site, self.process)
@@ -98,30 +105,28 @@ def password(site: Site) -> str:
 @contextmanager
 def server_for_run(site: Site, progress: Progress) -> Iterator[Server]:
     """The server in the settings, or that of a `serve` that is up, or else one that lasts for this run."""
-
-    def served() -> str | None:
-        serving = Serving.read(site) if lock.is_held(site, lock.SERVE_LOCK) else None
-        return serving.api_url if serving and serving.server_pid else None
-
-    with _server(site, progress, [0], served, is_lasting=False) as server:
+    with _server(site, progress, [0], is_lasting=False) as server:
         yield server
 
 
 @contextmanager
 def server_for_serving(site: Site, progress: Progress, ports: Sequence[int]) -> Iterator[Server]:
     """The server in the settings, or the site's own, with scheduler and UI, on the first port that is free."""
-    with _server(site, progress, ports, lambda: None, is_lasting=True) as server:
+    with _server(site, progress, ports, is_lasting=True) as server:
         yield server
 
 
+def _served_url(site: Site) -> str | None:
+    serving = Serving.read(site) if lock.is_held(site, lock.SERVE_LOCK) else None
+    return serving.api_url if serving and serving.server_pid else None
+
+
 @contextmanager
-def _server(
-    site: Site, progress: Progress, ports: Sequence[int], served: Callable[[], str | None], *, is_lasting: bool
-) -> Iterator[Server]:
+def _server(site: Site, progress: Progress, ports: Sequence[int], *, is_lasting: bool) -> Iterator[Server]:
     # Two servers must not share one database, so whoever comes second waits for the first or uses its server.
     seconds, started, has_told = site.settings.run.lock_wait_seconds, time.monotonic(), False
     while True:
-        if api_url := site.settings.prefect.api_url or served():
+        if api_url := site.settings.prefect.api_url or (None if is_lasting else _served_url(site)):
             yield Server(site, api_url)
             return
         if held := lock.acquired(site, SERVER_LOCK):

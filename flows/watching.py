@@ -63,8 +63,9 @@ class Watcher:
 
 
 def settings_signature(site: Site) -> dict[str, str]:
-    """Of the settings that can change an answer."""
-    return {_SETTINGS: digest(site.settings.model_dump_json(include={*MethodSettings.model_fields, "files"}))}
+    """Of the settings that can change an answer, and of the site's path, which the published views hold."""
+    settings = site.settings.model_dump_json(include={*MethodSettings.model_fields, "files"})
+    return {_SETTINGS: digest(settings, bytes(site.root))}
 
 
 def signature(path: Path) -> str:

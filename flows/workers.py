@@ -80,25 +80,36 @@ class _Dask:
         }
         runner = DaskTaskRunner(cluster_kwargs=local) if self._where == "local" else DaskTaskRunner(address=self._where)
         runner.logger.setLevel(logging.WARNING)
-        try:
+        with self._reaching():
             self._client: Any = stack.enter_context(runner).client
-        except (OSError, ValueError) as error:
-            raise RunError(f"Dask at {self._where} cannot be reached: {error}. Check dask under [run].") from error
-        self._await_workers()
-        self.width = 2 * sum(self._client.nthreads().values())
+            self._await_workers()
+            self.width = 2 * sum(self._client.nthreads().values())
 
     def submit(self, chunk: Chunk) -> Callable[[], Tables]:
         # The chunk travels inside the task, so the scheduler can hand it to another worker if one dies.
-        future = self._client.submit(forecast_chunk, chunk, pure=False)
+        with self._reaching():
+            future = self._client.submit(forecast_chunk, chunk, pure=False)
 
         def result() -> Tables:
             while True:
-                try:
-                    return future.result(timeout=5)
-                except TimeoutError:
-                    self._await_workers()
+                with self._reaching(future):
+                    try:
+                        return future.result(timeout=5)
+                    except TimeoutError:
+                        self._await_workers()
 
         return result
+
+    @contextmanager
+    def _reaching(self, future: Any = None) -> Iterator[None]:
+        """A lost scheduler shows as one of many errors. A chunk's own error is passed on as it is."""
+        try:
+            yield
+        except Exception as error:
+            if isinstance(error, RunError) or (future is not None and future.status == "error"):
+                raise
+            cause = str(error).partition("\n")[0].rstrip(".") or type(error).__name__
+            raise RunError(f"Dask at {self._where} cannot be reached ({cause}). Check dask under [run].") from error
 
     def _await_workers(self) -> None:
         try:

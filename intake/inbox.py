@@ -25,8 +25,24 @@ def printable_name(name: str) -> str:
     return os.fsencode(name).decode("utf-8", "backslashreplace")
 
 
+def inbox_fault(inbox: Path) -> str | None:
+    """Why no file can come in, if so."""
+    try:
+        os.scandir(inbox).close()
+    except FileNotFoundError:
+        if inbox.is_symlink():
+            return f"The inbox is a link to {inbox.readlink()}, which is not there. Mount the share, or mend the link."
+        return f"There is no folder {inbox}, so no file can come in. Make it again."
+    except OSError as error:
+        return f"The inbox {inbox} cannot be read ({error.strerror})."
+    return None
+
+
 def list_inbox(inbox: Path) -> list[InboxFile]:
-    """Every file that is to be read or reported, in order of modification time, then name."""
+    """Every file that is to be read or reported, in order of modification time, then name.
+
+    An inbox that was deleted is empty. One that is out of reach raises OSError, since its files may be there still.
+    """
     found: list[tuple[int, str, Path]] = []
     folders: list[tuple[Path, frozenset[Path]]] = [(inbox, frozenset())]
     while folders:
@@ -36,11 +52,11 @@ def list_inbox(inbox: Path) -> list[InboxFile]:
             continue
         try:
             entries = list(folder.iterdir())
-        except FileNotFoundError:
-            continue
-        except OSError:
+        except OSError as error:
+            if isinstance(error, FileNotFoundError) and not folder.is_symlink():
+                continue
             if folder == inbox:
-                raise
+                raise OSError(inbox_fault(inbox) or str(error)) from error
             # Listed like a file, so that reading it fails and the folder is reported while the others load.
             found.append((0, _name_in(inbox, folder), folder))
             continue

@@ -2,7 +2,7 @@ import shutil
 import threading
 
 import pytest
-from operating import Heard, answers, drop, exit_status, issues, query, run, run_under_way, tiny_site, wait_for
+from operating import Command, Heard, answers, drop, exit_status, issues, query, run, run_under_way, tiny_site, wait_for
 from typer.testing import CliRunner
 
 from wearcast.cli.main import app
@@ -13,6 +13,7 @@ from wearcast.flows.progress import Progress
 from wearcast.flows.server import password
 from wearcast.schemas.errors import UsageError
 from wearcast.schemas.site import Site
+from wearcast.warehouse.lock import writer_lock
 
 
 @pytest.fixture
@@ -67,3 +68,21 @@ def test_a_failed_backup_leaves_nothing(site, tmp_path, monkeypatch):
     with pytest.raises(OSError, match="No space"):
         back_up(site, tmp_path / "copy", Progress())
     assert list(tmp_path.iterdir()) == [site.root]
+
+
+def test_a_linked_inbox_is_spoken_of_whether_its_share_is_there_or_not(site, tmp_path):
+    run(site)
+    site.inbox.symlink_to(share := site.inbox.rename(tmp_path / "share"))
+    heard = Heard()
+    assert (back_up(site, tmp_path / "first", heard).inbox / "consumption/seal.csv").is_file()
+    shutil.rmtree(share)
+    assert answers(back_up(site, tmp_path / "second", heard)) == answers(site)
+    assert ["plain folder" in heard.messages[0], "none of the inbox's files" in heard.messages[1]] == [True, True]
+
+
+def test_a_backup_that_is_terminated_leaves_nothing(site, tmp_path):
+    with writer_lock(site), Command(tmp_path / "log", "backup", site.root, tmp_path / "backups/copy") as command:
+        command.wait_for(lambda: list(tmp_path.glob("backups/*/site/inbox")))
+        command.process.terminate()
+        assert command.status() != 0
+    assert list((tmp_path / "backups").iterdir()) == []

@@ -83,3 +83,18 @@ def test_a_cluster_without_workers_fails_the_run_with_a_message(site, client, mo
     monkeypatch.setattr(workers, "WORKER_WAIT_SECONDS", 0.2)
     with pytest.raises(RunError, match="no worker"):
         site.settings(f'[run]\ndask = "{client.scheduler.address}"\n').run()
+
+
+def test_a_scheduler_that_goes_away_mid_run_is_named(site, client, monkeypatch):
+    client.cluster.scale(1)
+    submit = workers._Dask.submit
+
+    def submit_and_close(pool, chunk):
+        result = submit(pool, chunk)
+        client.cluster.close()
+        return result
+
+    monkeypatch.setattr(workers._Dask, "submit", submit_and_close)
+    address = client.scheduler.address
+    with pytest.raises(RunError, match=f"Dask at {address} cannot be reached"):
+        site.settings(f'[run]\ndask = "{address}"\n').run()

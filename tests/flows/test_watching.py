@@ -1,12 +1,15 @@
 """New files, and files that are not finished."""
 
+import shutil
 import sys
 
 import pytest
 from operating import Heard, configure, drop, issues, parts, run, tiny_site
 
 from wearcast.flows import loading, watching
+from wearcast.flows.health import examine
 from wearcast.flows.watching import Watcher
+from wearcast.schemas.site import Site
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells that a file is open for writing")
 
@@ -74,3 +77,33 @@ def test_a_stalled_copy_is_not_read_but_a_file_left_open_in_an_editor_is(site, m
         assert watcher.look(site, 61) is not None
         run(site)
     assert parts(site) == {"seal", "valve"}
+
+
+def test_a_site_that_was_moved_calls_for_a_run(tmp_path):
+    site = tiny_site(tmp_path / "old")
+    run(site)
+    watcher, moved = Watcher(), Site.open(site.root.rename(tmp_path / "new"))
+    watcher.look(moved, 0)
+    assert watcher.look(moved, 99) is not None
+
+
+def test_an_inbox_on_a_share_that_is_away_is_not_taken_for_empty(tmp_path):
+    site = tiny_site(tmp_path / "site")
+    share = site.inbox.rename(tmp_path / "share")
+    site.inbox.symlink_to(share)
+    run(site)
+    away = share.rename(tmp_path / "away")
+    with pytest.raises(OSError, match="Mount the share"):
+        run(site)
+    assert "Mount the share" in examine(site).warnings[0]
+    away.rename(share)
+    assert run(site).tally.files_loaded == 0
+    assert examine(site).state == "ok"
+
+
+def test_a_deleted_inbox_is_named_and_the_answers_stay(site):
+    run(site)
+    shutil.rmtree(site.inbox)
+    run(site, progress=(heard := Heard()))
+    assert parts(site) == {"seal"}
+    assert heard.messages == examine(site).warnings != []
