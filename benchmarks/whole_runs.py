@@ -1,5 +1,6 @@
-"""Time and peak memory of `wearcast run --direct` on made-up sites."""
+"""Time and peak memory of `wearcast run --direct` on made-up sites. Run by itself, it times one site of any size."""
 
+import argparse
 import os
 import shutil
 import subprocess
@@ -16,8 +17,12 @@ from wearcast.schemas.catalog import RESULTS
 from wearcast.schemas.site import Site
 from wearcast.warehouse.reader import open_publication
 
+from .printing import print_tables
+
 TODAY = np.datetime64("2025-12-31")
 LIMITS = pd.DataFrame({"parameter": ["wear", "operating_cost"], "limit_value": [14, 320]})
+FILE_ROWS = 5_000_000
+"""Keeps a file under the size limit."""
 
 Records = dict[str, pd.DataFrame]
 
@@ -63,7 +68,8 @@ def enterprise(size: int) -> Records:
 def fill(folder: Path, records: Records) -> Site:
     site = make_site(folder)
     for name, rows in records.items():
-        rows.to_csv(site.inbox / name / "data.csv", index=False)
+        for start in range(0, len(rows), FILE_ROWS):
+            rows[start : start + FILE_ROWS].to_csv(site.inbox / name / f"{start}.csv", index=False)
     return site
 
 
@@ -113,3 +119,12 @@ def measure() -> list[tuple[str, pd.DataFrame]]:
         long_series = {"measurements": wear(rng, 1, 100_000, 1), "limits": LIMITS}
         rows.append(_run("one series of 100,000 readings", fill(folder / "series", long_series)))
     return [("Whole runs", pd.DataFrame(rows))]
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("size", type=int, help="how many times the usual site")
+    size = parser.parse_args().size
+    with tempfile.TemporaryDirectory() as scratch:
+        row = _run(f"{size} times the usual site", fill(Path(scratch), enterprise(size)))
+    print_tables([("Whole run", pd.DataFrame([row]))])

@@ -1,5 +1,6 @@
 """A Prefect server that stops while others are using it."""
 
+import signal
 import sqlite3
 from contextlib import closing
 
@@ -11,7 +12,7 @@ from wearcast.flows.progress import Progress
 from wearcast.flows.run import Request
 from wearcast.warehouse.lock import writer_lock
 
-UNSCHEDULED = {"nightly": "", "quarterly": "", "settle_seconds": 1}
+UNSCHEDULED = {"nightly": "", "quarterly": "", "settle_seconds": 0}
 
 
 def test_a_manual_run_still_publishes_and_a_held_up_run_is_told_of(tmp_path, monkeypatch):
@@ -22,17 +23,17 @@ def test_a_manual_run_still_publishes_and_a_held_up_run_is_told_of(tmp_path, mon
         (tmp_path / "guest").mkdir()
         other = configure(tmp_path / "guest", prefect=shared, schedule=UNSCHEDULED, webhook={"url": hook.url})
         with Served(other, tmp_path / "guest.log") as guest:
-            guest.ready()
+            guest.ready().process.send_signal(signal.SIGSTOP)  # So that its first failure is one with a file waiting.
             with writer_lock(site):
                 manual = Command(tmp_path / "run.log", "run", site.root)
                 manual.says("Another run is working")
                 host.process.terminate()
                 assert host.status() == 0
+            drop(other, "consumption/seal.csv", issues("seal"))
+            guest.process.send_signal(signal.SIGCONT)
             with manual:
                 assert manual.status() == 0
             guest.says("Runs wait until Prefect works")
-            assert hook.events == []
-            drop(other, "consumption/seal.csv", issues("seal"))
             guest.wait_for(lambda: hook.events)
             assert [(event["event"], event["kind"]) for event in hook.events] == [("run_failed", "new_data")]
             assert "cannot be reached" in examine(other).problems[0]
