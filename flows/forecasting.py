@@ -49,11 +49,12 @@ def forecast(run: Run, so_far: Callable[[Files], None]) -> Files:
     return merged([inputs, *results, *(_similar_names(run, inputs, column) for column in _IDENTIFIERS)])
 
 
-def plan(run: Run, files: Files) -> Files:
-    """The same tables, with the recommended rows marked and the decisions added."""
+def plan(run: Run, files: Files, decided: Callable[[Files], None]) -> Files:
+    """The same tables, with the recommended rows marked and the decisions added. `decided` is given each as it comes."""
     run.progress.step("Planning orders and actions")
     for decision in DECISIONS:
-        files = files | _decide_one(run, decision, files)
+        decided(tables := _decide_one(run, decision, files))
+        files = files | tables
     return files
 
 

@@ -69,7 +69,7 @@ def _stages(run: Run, stage: Stage, draft: Draft) -> Outcome:
             loads.retract(db, run.run_id, run.request.load_id)
     files = stage(forecasting.forecast, run, partial(publishing.offer, draft))
     publishing.offer(draft, files, is_whole=True)
-    files = stage(forecasting.plan, run, files)
+    files = stage(forecasting.plan, run, files, partial(publishing.offer_decided, run, draft))
     if run.request.has_backtest:
         files = stage(forecasting.backtest, run, files)
     outcome = stage(publishing.publish, run, draft, files)

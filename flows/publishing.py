@@ -8,13 +8,15 @@ from functools import partial
 
 from ..report.page import write_report
 from ..report.workbook import write_workbook
+from ..schemas.catalog import HISTORY
 from ..schemas.errors import RunError
 from ..warehouse import postgres, runs, swap
 from ..warehouse import publish as tables
-from ..warehouse.cache import Files
+from ..warehouse.cache import Cache, Files
 from ..warehouse.database import working
 from ..warehouse.draft import Draft
 from ..warehouse.earlier import copy_views, remember, remember_views
+from ..warehouse.history import history_files
 from ..warehouse.reader import open_publication
 from .run import Outcome, Run
 from .surveys import for_publication
@@ -42,21 +44,30 @@ def offer(draft: Draft, files: Files, *, is_whole: bool = False) -> None:
     draft.offer(early, is_whole=is_whole)
 
 
+def offer_decided(run: Run, draft: Draft, files: Files) -> None:
+    """Hand the draft tables that will not change again, and the history that they add to."""
+    with working(run.site.database) as db:
+        history = history_files(db, Cache(run.site.cache), files, run.run_id, run.as_of, run.site.settings.retention)
+    draft.offer(files | history, is_whole=True)
+
+
 def publish(run: Run, draft: Draft, files: Files) -> Outcome:
     site, aside, files = run.site, run.aside, for_publication(files)
     # The writers mostly work outside Python's lock, so each starts as soon as what it reads is there.
     with working(site.database) as db, ThreadPoolExecutor(3) as beside:
         run.progress.step("Publishing the tables")
-        draft.offer(files, is_whole=True)
+        results = {name: files.get(name, []) for name in HISTORY}
+        history = history_files(db, Cache(site.cache), results, run.run_id, run.as_of, site.settings.retention)
+        draft.offer(files | history, is_whole=True)
         tally = runs.record_tally(db, run.run_id)
         tables.keep_results(db, files, run.run_id, run.as_of, is_quarterly=run.request.kind == "quarterly")
-        draft.finish(files)
-        tables.add_ledger(db, site, run.run_id, draft.path, is_copy=draft.is_copy)
+        draft.finish(files | history)
+        tables.add_ledger(db, run.run_id, draft.path)
         database = draft.path.replace(aside / tables.WAREHOUSE)
         run.progress.step("Writing the report and the workbook")
         exports = [
             beside.submit(tables.export_rest, db, aside),
-            beside.submit(remember, site, run.run_id, run.as_of, database, draft.contents),
+            beside.submit(remember, site, run.run_id, database, draft.contents),
         ]
         documents = _DOCUMENTS if run.request.has_documents else ()
         faults = dict(zip(documents, beside.map(partial(_write, run), documents), strict=True))

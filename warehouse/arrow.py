@@ -1,10 +1,8 @@
 """Declared tables between pandas, Arrow and Parquet."""
 
 import os
-from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -13,7 +11,7 @@ import pyarrow.parquet as pq
 from ..schemas.frames import conform, empty_frame
 from ..schemas.table import Kind, Table
 
-_ARROW_TYPES: dict[Kind, pa.DataType] = {
+ARROW_TYPES: dict[Kind, pa.DataType] = {
     "text": pa.large_string(),
     "date": pa.date32(),
     "timestamp": pa.timestamp("us"),
@@ -23,12 +21,16 @@ _ARROW_TYPES: dict[Kind, pa.DataType] = {
 }
 
 
+def arrow_schema(table: Table) -> pa.Schema:
+    return pa.schema({column.name: ARROW_TYPES[column.kind] for column in table.columns})
+
+
 def to_arrow(frame: pd.DataFrame, table: Table) -> pa.Table:
     """The frame in the table's declared types; NaN and missing columns become nulls."""
     frame = conform(frame, table)
     return pa.table(
         {
-            column.name: pa.array(frame[column.name], from_pandas=True).cast(_ARROW_TYPES[column.kind])
+            column.name: pa.array(frame[column.name], from_pandas=True).cast(ARROW_TYPES[column.kind])
             for column in table.columns
         }
     )
@@ -42,32 +44,14 @@ def to_frame(rows: pa.Table, table: Table) -> pd.DataFrame:
 
 
 def write_parquet(frame: pd.DataFrame, table: Table, path: Path) -> None:
-    rows = to_arrow(frame, table)
-    with pq.ParquetWriter(path, rows.schema, **_encoding(table), write_statistics=False) as writer:
+    write_rows(to_arrow(frame, table), path)
+
+
+def write_rows(rows: pa.Table, target: Path | pa.NativeFile) -> None:
+    # Measured numbers seldom repeat, and trying a dictionary on them takes as long as the writing.
+    repeating = [field.name for field in rows.schema if field.type != ARROW_TYPES["number"]]
+    with pq.ParquetWriter(target, rows.schema, use_dictionary=repeating) as writer:
         writer.write_table(rows)
-    flush(path)
-
-
-def join_parquet(paths: Sequence[Path], table: Table, stamp: Mapping[str, object], target: Path) -> None:
-    """One file from several, a piece at a time, with the columns in `stamp` set to its values."""
-    text = [column.name for column in table.columns if column.kind == "text"]
-    with ExitStack() as stack:
-        writer = None
-        for path in paths:
-            with pq.ParquetFile(path, read_dictionary=text) as file:
-                rows = file.read(use_threads=False)
-            for name, value in stamp.items():
-                cells = pa.repeat(pa.scalar(value, rows[name].type), len(rows))
-                rows = rows.set_column(table.names.index(name), name, cells)
-            writer = writer or stack.enter_context(
-                pq.ParquetWriter(target, rows.schema, **_encoding(table), store_schema=False)
-            )
-            writer.write_table(rows)
-
-
-def _encoding(table: Table) -> dict[str, Any]:
-    """Measured numbers seldom repeat, and trying a dictionary on them takes as long as the writing."""
-    return {"use_dictionary": [column.name for column in table.columns if column.kind != "number"]}
 
 
 def read_parquet(paths: Sequence[Path], table: Table) -> pd.DataFrame:

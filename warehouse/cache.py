@@ -8,9 +8,9 @@ import hashlib
 import json
 import shutil
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -31,7 +31,7 @@ Files = dict[str, list[Path]]
 _MANIFEST = "manifest"
 _ARRAYS = "arrays.npz"
 _RELEASE = "release"
-_STEPS = ("input", "forecast-", "plan-", "names-", "backtest")
+_STEPS = ("input", "forecast-", "plan-", "names-", "history-", "backtest")
 """How the folders of steps begin. Only these are cleared, since the cache may be a link to a folder with other uses."""
 
 
@@ -103,9 +103,7 @@ class Cache:
         files: Files = {}
         for name, loads in dataset_loads(db).items():
             step, key = f"input-{name}", digest(code_digest(), loads)
-            if not self.has(step, key):
-                path = self._begin(step, key) / f"{name}.parquet"
-                self._seal(step, key, [path.name] if export_current(db, name, path) else [])
+            self.ensure(step, key, name, partial(export_current, db, name))
             files |= self.finish(step, key, [key])
         return files
 
@@ -117,6 +115,12 @@ class Cache:
             return manifest is not None and all(checksum(piece / name) == manifest[name] for name in manifest)
         except OSError:
             return False
+
+    def ensure(self, step: str, key: str, table: str, write: Callable[[Path], int]) -> None:
+        """Unless the piece is there, have `write` make its one file. It returns zero if there were no rows."""
+        if not self.has(step, key):
+            path = self._begin(step, key) / f"{table}.parquet"
+            self._seal(step, key, [path.name] if write(path) else [])
 
     def put(
         self, step: str, key: str, tables: Mapping[str, pd.DataFrame], declared: Mapping[str, Table] = PUBLISHED

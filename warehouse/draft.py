@@ -11,12 +11,13 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from datetime import date
 from pathlib import Path
 
-from ..schemas.catalog import INPUTS, KEPT, PUBLISHED, RESULTS
+from ..schemas.catalog import HISTORY, INPUTS, KEPT, PUBLISHED, RESULTS
 from ..schemas.site import Site
-from .arrow import flush, join_parquet
+from .arrow import flush
 from .cache import Files
 from .earlier import Contents, copy_earlier
 from .publish import PARQUET, attach, detach, emptying, parquet_file, stamped
+from .splice import join_parquet
 from .sql import connect, literal, names, parquet_source, plain_errors, transaction
 
 _FILE = "draft.duckdb"
@@ -31,6 +32,9 @@ _MEMORY_LIMIT = "500MB"
 _CHECKPOINT_BYTES = 1_000_000
 """A judgement: less new Parquet than this is not worth compressing before the end."""
 
+_HISTORIES = {table.name for table in HISTORY.values()}
+_FROM_LEDGER = KEPT.keys() - _HISTORIES
+
 
 class Draft:
     """Each method but `finish` and `close` returns at once. An error on the thread is raised by `finish`."""
@@ -39,8 +43,6 @@ class Draft:
         self.path, self.run_id, self.as_of = aside / _FILE, run_id, as_of
         self.contents: Contents = {}
         """The cached files that each table of the database holds."""
-        self.is_copy = False
-        """Whether it began as the last publication."""
         self._exported: Files = {}
         self._of_last_run: set[str] = set()
         self._db = connect()
@@ -50,7 +52,7 @@ class Draft:
 
     def offer(self, files: Files, *, is_whole: bool) -> None:
         """Take in these tables as they stand. Unless `is_whole`, more files may yet be added to each."""
-        files = {name: list(paths) for name, paths in files.items() if name in PUBLISHED and name not in KEPT}
+        files = {name: list(paths) for name, paths in files.items() if name in PUBLISHED and name not in _FROM_LEDGER}
         self._later(self._fill, files, is_whole)
         if is_whole:
             self._later(self._export, files)
@@ -81,8 +83,7 @@ class Draft:
     def _begin(self, site: Site, last_run_id: int) -> None:
         shutil.rmtree(self.path.parent, ignore_errors=True)
         (self.path.parent / PARQUET).mkdir(parents=True)
-        self.contents = copy_earlier(site, last_run_id, self.as_of, self.path)
-        self.is_copy = bool(self.contents)
+        self.contents = copy_earlier(site, last_run_id, self.path)
         self._of_last_run = self.contents.keys() & RESULTS.keys()
         self._db.execute(
             f"""
@@ -92,7 +93,7 @@ class Draft:
             """
         )
         attach(self._db, self.path)
-        if not self.is_copy:
+        if not self.contents:
             self.contents = {name: [] for name in PUBLISHED}
             with transaction(self._db):
                 self._db.execute("; ".join(map(emptying, PUBLISHED.values())))
@@ -100,6 +101,8 @@ class Draft:
     def _fill(self, files: Files, is_whole: bool) -> None:
         """A table gets only the files that it lacks, unless it holds some that no longer belong in it."""
         wanted = {name: [str(path) for path in paths] for name, paths in files.items()}
+        for name in files.keys() & _HISTORIES:
+            self._drop_old_runs(name, files[name])
         if not is_whole:  # A copied table that begins with these files may yet turn out unchanged.
             wanted = {name: paths for name, paths in wanted.items() if not _begins_with(self.contents[name], paths)}
         if outdated := [name for name, paths in wanted.items() if not _begins_with(paths, self.contents[name])]:
@@ -111,7 +114,7 @@ class Draft:
         with transaction(self._db):
             for name, paths in wanted.items():
                 if name in self._of_last_run and paths:
-                    self._db.execute(f"update publication.{name} set run_id = {self.run_id}")
+                    self._restamp(name)
                     written += _CHECKPOINT_BYTES
                 self._of_last_run.discard(name)
                 if new := files[name][len(self.contents[name]) :]:
@@ -124,8 +127,21 @@ class Draft:
         if written >= _CHECKPOINT_BYTES:
             self._db.execute("checkpoint publication")
 
+    def _drop_old_runs(self, name: str, paths: list[Path]) -> None:
+        """A history loses its oldest run as it gains one, which must not count as a change to all of it."""
+        held = self.contents[name]
+        if paths and str(paths[0]) in held[1:]:
+            oldest = f"select min(run_id) from {parquet_source(paths[:1])}"
+            self._db.execute(f"delete from publication.{name} where run_id < ({oldest})")
+            self.contents[name] = held[held.index(str(paths[0])) :]
+
+    def _restamp(self, name: str) -> None:
+        """Results that a run found in the cache are this run's all the same."""
+        self._db.execute(f"update publication.{name} set run_id = {self.run_id}")
+        self._db.execute(f"update publication.{name} set as_of = $day where as_of <> $day", {"day": self.as_of})
+
     def _export(self, files: Files) -> None:
-        """The Parquet file of each input and result, straight from the cache."""
+        """The Parquet file of each input, result and history, straight from the cache."""
         for name, paths in files.items():
             if paths == self._exported.get(name, []):
                 continue

@@ -1,7 +1,6 @@
 """Lets a publication start from the last one, since compressing millions of unchanged rows again is slow."""
 
 import shutil
-from datetime import date
 from pathlib import Path
 
 from ..schemas.site import Site
@@ -17,18 +16,18 @@ _RECORD = "publication.json"
 _VIEWS_RECORD = "views.json"
 
 
-def remember(site: Site, run_id: int, as_of: date, database: Path, contents: Contents) -> None:
+def remember(site: Site, run_id: int, database: Path, contents: Contents) -> None:
     """Note what each table of a database that is about to be published was made from."""
     if database.stat().st_size >= LEAST_BYTES:
         site.cache.mkdir(exist_ok=True)
-        record = {"run": _identity(run_id, as_of), "checksum": checksum(database), "contents": contents}
+        record = {"run": _identity(run_id), "checksum": checksum(database), "contents": contents}
         write_record(site.cache / _RECORD, record)
 
 
-def copy_earlier(site: Site, run_id: int, as_of: date, target: Path) -> Contents:
-    """Copy the published database if it is that run's, for this date, and intact. Returns what was noted of it."""
+def copy_earlier(site: Site, run_id: int, target: Path) -> Contents:
+    """Copy the published database if it is that run's and intact. Returns what was noted of it."""
     record = read_record(site.cache / _RECORD)
-    if record is None or record["run"] != _identity(run_id, as_of):
+    if record is None or record["run"] != _identity(run_id):
         return {}
     try:
         if checksum(shutil.copyfile(site.warehouse, target)) == record["checksum"]:
@@ -60,5 +59,5 @@ def _views_identity(site: Site, views: Path) -> str:
     return digest(code_digest(), bytes(site.published), checksum(views))
 
 
-def _identity(run_id: int, as_of: date) -> str:
-    return digest(code_digest(), f"{run_id} {as_of}")
+def _identity(run_id: int) -> str:
+    return digest(code_digest(), str(run_id))

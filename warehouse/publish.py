@@ -1,19 +1,17 @@
-"""Completes a publication that `draft` has begun: the ledger and the history, and views over the Parquet files."""
+"""Completes a publication that `draft` has begun: the ledger, and views over the Parquet files."""
 
 from datetime import date
 from pathlib import Path
 
 import pyarrow.parquet as pq
 
-from ..schemas.catalog import BACKTEST, HISTORY, KEPT, PUBLISHED, QUARTERLY
+from ..schemas.catalog import BACKTEST, HISTORY, PUBLISHED, QUARTERLY
 from ..schemas.inputs import COST_PARAMETER
-from ..schemas.operation import RetentionSettings
-from ..schemas.site import Site
 from ..schemas.table import Table
 from .cache import Files
 from .loads import LOADS_SQL, REJECTED_ROWS_SQL
 from .replacing import STOCK_COUNTS_SQL
-from .runs import LAST_BACKTEST_SQL, recent_runs_sql
+from .runs import LAST_BACKTEST_SQL
 from .sql import Connection, as_declared, comments, create_table, literal, names, parquet_source, transaction
 
 WAREHOUSE = "warehouse.duckdb"
@@ -21,8 +19,6 @@ VIEWS = "views.duckdb"
 PARQUET = "parquet"
 LINKS = ".run-"
 """Begins the name of the folder in parquet/ through which the views read; see `swap.link_for_views`."""
-
-_HISTORIES = {table.name for table in HISTORY.values()}
 
 
 def keep_results(db: Connection, files: Files, run_id: int, as_of: date, *, is_quarterly: bool) -> None:
@@ -38,34 +34,22 @@ def keep_results(db: Connection, files: Files, run_id: int, as_of: date, *, is_q
                 db.execute(f"insert into {target} by name {stamped(files[source], run_id, as_of)} where {condition}")
 
 
-def add_ledger(db: Connection, site: Site, run_id: int, database: Path, *, is_copy: bool) -> None:
-    """Fill the tables that come from the working database. A copy of the last publication has most of the history."""
-    retention = site.settings.retention
-    attach(db, database)
-    with transaction(db):
-        for name, rows in _stored_tables(run_id, retention).items():
-            fill = f"insert into publication.{name} select {names(PUBLISHED[name].names)} from ({rows})"
-            if not is_copy:
-                db.execute(fill)
-            elif name in _HISTORIES:
-                db.execute(f"delete from publication.{name} where run_id not in ({recent_runs_sql(retention)})")
-                db.execute(f"{fill} where run_id = {run_id}")
-            else:
-                db.execute(f"delete from publication.{name}; {fill}")
-    detach(db)
-
-
-def _stored_tables(run_id: int, retention: RetentionSettings) -> dict[str, str]:
-    """The query that fills each table that is not made from the cache."""
-    sources = {name: f"from {name}" for name in KEPT}
-    sources["stock_counts"] = f"from ({STOCK_COUNTS_SQL}) order by part_id, store"
-    sources |= {name: f"from {name} where run_id in ({recent_runs_sql(retention)})" for name in _HISTORIES}
+def add_ledger(db: Connection, run_id: int, database: Path) -> None:
+    """Fill the tables that are not made from the cache."""
+    sources = {table.name: f"from {table.name}" for table in QUARTERLY.values()}
     sources |= {name: f"from {name} where run_id in ({LAST_BACKTEST_SQL})" for name in BACKTEST}
-    return sources | {
+    sources |= {
+        "stock_counts": f"from ({STOCK_COUNTS_SQL}) order by part_id, store",
         "runs": f"select * replace (if(run_id = {run_id}, 'published', status) as status) from runs order by run_id",
         "loads": LOADS_SQL,
         "rejected_rows": REJECTED_ROWS_SQL,
     }
+    attach(db, database)
+    with transaction(db):
+        for name, rows in sources.items():
+            columns = names(PUBLISHED[name].names)
+            db.execute(f"delete from publication.{name}; insert into publication.{name} select {columns} from ({rows})")
+    detach(db)
 
 
 def export_rest(db: Connection, aside: Path) -> None:
