@@ -12,6 +12,7 @@ from ..report.subjects import ORDERS_BY_URGENCY
 from ..schemas.inputs import MEASURED
 from ..schemas.site import Site
 from ..schemas.source import Compared, TableSource
+from ..schemas.wording import counted
 from ..warehouse.reader import open_publication
 from .policy_summary import say_policies
 from .terminal import cell_text, say, show_table
@@ -58,10 +59,6 @@ def _rate_changes(tables: TableSource) -> None:
         say(f"The failure rate of {row['part_id']} has {trend} its earlier level.", "yellow")
     if len(changed) == SHOWN and (more := tables.count("demand_forecasts", RATE_HAS_CHANGED) - SHOWN):
         say(f"The report lists {counted(more, 'more part')} whose rate has changed.", "yellow")
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def _intake(tables: TableSource, folder: Path, request: Request, outcome: Outcome) -> None:

@@ -1,14 +1,15 @@
 """The steps from stored rows to answers: forecast, plan, backtest. Each redoes only what its inputs changed."""
 
 import pickle
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
 from ..intake.names.lookalikes import lookalike_groups
-from ..models.core.chunks import Chunk, chunks_of, joined
+from ..models.core.chunks import Chunk, chunks_of, joined, learned_from
 from ..models.core.forecaster import Context, Forecaster, Frames
 from ..models.core.known import known_on
 from ..models.core.runs import complete_runs, needs_completing
@@ -16,10 +17,11 @@ from ..models.plan.decisions import DECISIONS, Decision
 from ..models.registry import FORECASTERS
 from ..schemas.catalog import INPUTS
 from ..schemas.inputs import DATASETS
-from ..warehouse.cache import Cache, Files, code_digest, digest, frame_digest, merged, read_table
+from ..warehouse.cache import Cache, Files, code_digest, digest, merged, read_table
 from ..warehouse.database import working
 from .part_records import as_one_history
 from .progress import SharedProgress
+from .records import SharedRecords
 from .run import Run
 from .surveys import with_track
 from .workers import Workers, workers_for
@@ -39,18 +41,19 @@ def forecast(run: Run, so_far: Callable[[Files], None]) -> Files:
     results: list[Files] = []
     run = replace(run, progress=SharedProgress(run.progress))
     able = [each for each in FORECASTERS if each.reads[0] in inputs]
+    shared = SharedRecords(partial(_known, run, inputs), held=2)
     # Two at a time, so that one's chunks keep the cores busy while the other reads and learns from the whole site.
     with ThreadPoolExecutor(2) as both, workers_for(run.site) as workers:
         # A Dask cluster is opened and closed by one thread, and has workers enough of its own.
         in_turn = map if run.site.settings.run.dask else both.map
-        for files in in_turn(lambda forecaster: _forecast_one(run, forecaster, inputs, workers), able):
+        for files in in_turn(lambda forecaster: _forecast_one(run, forecaster, inputs, shared, workers), able):
             results.append(files)
             so_far(merged([inputs, *results]))
     return merged([inputs, *results, *(_similar_names(run, inputs, column) for column in _IDENTIFIERS)])
 
 
 def plan(run: Run, files: Files, decided: Callable[[Files], None]) -> Files:
-    """The same tables, with the recommended rows marked and the decisions added. `decided` is given each as it comes."""
+    """The same tables, with the recommended rows marked and the decisions added. `decided` gets each in turn."""
     run.progress.step("Planning orders and actions")
     for decision in DECISIONS:
         decided(tables := _decide_one(run, decision, files))
@@ -92,22 +95,22 @@ def _runs(run: Run, inputs: Files) -> Files:
     )
 
 
-def _forecast_one(run: Run, forecaster: Forecaster, inputs: Files, workers: Workers) -> Files:
+def _forecast_one(run: Run, forecaster: Forecaster, inputs: Files, shared: SharedRecords, workers: Workers) -> Files:
     cache, key = Cache(run.site.cache), _key(run, inputs, forecaster.reads)
     step = f"forecast-{digest(forecaster.name, *forecaster.reads)[:8]}"
     if (found := cache.finished(step, key)) is not None:
         return found
-    pieces: list[str] = []
-
-    def missing() -> Iterator[tuple[str, Chunk]]:
-        run.progress.step(f"Forecasting: {forecaster.name}")
-        for chunk in chunks_of(forecaster, _known(run, inputs, forecaster.reads), run.context):
-            content = map(frame_digest, chunk.frames.values())
-            pieces.append(digest(_key(run, {}, ()), pickle.dumps(chunk.learned), *content))
-            if not cache.has(step, pieces[-1]):
-                yield pieces[-1], chunk
-
-    for done, (piece, tables) in enumerate(workers.forecast(missing()), 1):
+    run.progress.step(f"Forecasting: {forecaster.name}")
+    records, context = shared.of(forecaster), run.context
+    learned = learned_from(records.split, forecaster, context)
+    common = digest(_key(run, {}, ()), pickle.dumps(learned))
+    pieces = [digest(common, rows) for rows in records.digests]
+    missing = (
+        (piece, Chunk(forecaster, records.split.piece(number), context, learned))
+        for number, piece in enumerate(pieces)
+        if not cache.has(step, piece)
+    )
+    for done, (piece, tables) in enumerate(workers.forecast(missing), 1):
         cache.put(step, piece, tables)
         if len(pieces) > 1:
             run.progress.step(f"Forecasting: {forecaster.name}, chunk {done}")

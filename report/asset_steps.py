@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from ..schemas.inputs import COST_PARAMETER, MEASURED
 from ..schemas.source import Row
+from ..schemas.wording import counted, listed
 from .blocks import METHOD, STATUS, Field, Step, listing, notes_of
 from .common_steps import MOST_ROWS, POSITION, UNIT_FIELDS, data_used, risk_steps, track_record, whole
 from .dossier import Dossier
 from .track import section_steps
-from .wording import counted, days_after, digits, exact, listed, percent
+from .wording import days_after, digits, exact, percent, with_unit
 from .working import SCENARIO, trend_steps
 
 Series = tuple[str, str]
@@ -141,7 +142,7 @@ def _dates(action: Row, life: Row) -> list[str]:
         return [series_answer(life, action)]
     if days is not None and days_after(as_of, days) == act_by and action["status"] != "past_limit":
         sign = "−" if days < 0 else "+"
-        act = f"{as_of} {sign} {counted(abs(days), 'day')} of life guaranteed at {percent(life['confidence'])}"
+        act = f"{as_of} {sign} {with_unit(abs(days), 'day')} of life guaranteed at {percent(life['confidence'])}"
     else:
         act = "the limit was passed by then"
     sentences = [f"Act by {act_by}: {act}."]

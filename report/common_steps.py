@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from ..schemas.source import Row
+from ..schemas.wording import counted
 from .blocks import Field, Step, listing
 from .dossier import Published
-from .wording import counted, percent
+from .wording import percent
 
 MOST_ROWS = 20
 """Of one table inside an explanation."""

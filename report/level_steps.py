@@ -4,7 +4,7 @@ from ..schemas.planning import PlanningSettings
 from ..schemas.source import Row
 from .blocks import Field, Step, listing
 from .dossier import Dossier
-from .wording import counted, exact, money, number, percent
+from .wording import exact, money, number, percent, with_unit
 
 _FIELDS = (
     Field("Reorder point", "reorder_point", "exact"),
@@ -39,9 +39,9 @@ def level_steps(parts: Dossier, part_id: str) -> list[Step]:
 
 def _demand(levels: Row) -> str:
     return (
-        f"Demand: {counted(levels['issues_per_year'], 'issue')} a year, taking {number(levels['yearly_quantity'])}. "
-        f"To fill an issue, stock must cover it and the {counted(levels['lead_time_days'], 'day')} of lead time before "
-        f"it. That takes up to {number(levels['cover_quantity'])} half of the time, and up to "
+        f"Demand: {with_unit(levels['issues_per_year'], 'issue')} a year, taking {number(levels['yearly_quantity'])}. "
+        f"To fill an issue, stock must cover it and the {with_unit(levels['lead_time_days'], 'day')} of lead time "
+        f"before it. That takes up to {number(levels['cover_quantity'])} half of the time, and up to "
         f"{number(levels['cover_high_quantity'])} in 19 cases of 20."
     )
 

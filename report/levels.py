@@ -2,11 +2,12 @@
 
 from ..schemas.source import Compared, Measure, Row, Where
 from ..schemas.stock import IMPORTANCES, PRICE_BANDS
+from ..schemas.wording import counted
 from .blocks import Field, Listing, listing
 from .dossier import Published
 from .practice import replayed
 from .sections import Panel, Section
-from .wording import counted, money, percent
+from .wording import money, percent
 
 _SUMS: dict[str, Measure] = {
     "parts": ("count", "part_id"),

@@ -2,6 +2,7 @@
 
 from ..schemas.inputs import COST_PARAMETER
 from ..schemas.source import Compared
+from ..schemas.wording import counted
 from .blocks import STATUS, Field, listing
 from .charts import Chart, Mark, curve
 from .common_steps import whole
@@ -9,7 +10,7 @@ from .dossier import Published
 from .part_steps import replacement_advice
 from .plan import ASSET, PART, Plan
 from .sections import Panel, Section
-from .wording import counted, days_after, money
+from .wording import days_after, money
 
 _FUNDING_FIELDS = (
     PART,

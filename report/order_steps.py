@@ -1,10 +1,11 @@
 """From a part's requirement lines down to its order and its open orders, as the plan published them."""
 
 from ..schemas.source import Row
+from ..schemas.wording import counted
 from .blocks import Field, Step, listing
 from .common_steps import MOST_ROWS
 from .dossier import Dossier
-from .wording import counted, exact, money, number, percent
+from .wording import exact, money, number, percent
 
 _LINE_FIELDS = (
     Field("For", "source", "code"),

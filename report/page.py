@@ -12,6 +12,7 @@ from markupsafe import Markup
 from ..schemas.errors import RunError
 from ..schemas.settings import MethodSettings
 from ..schemas.source import TableSource
+from ..schemas.wording import counted, listed
 from . import money
 from .charts import Chart
 from .dossier import Published
@@ -25,7 +26,7 @@ from .sections import Section
 from .subjects import Ids, Subject, most_urgent, named, with_related
 from .track import track
 from .trust import Trust
-from .wording import clipped, counted, listed
+from .wording import clipped
 
 MOST_BYTES = 10_000_000
 SIZES = ((300, 24), (100, 6), (20, 1))

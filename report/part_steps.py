@@ -1,12 +1,13 @@
 """How a part's order came about."""
 
 from ..schemas.source import Row
+from ..schemas.wording import listed
 from .blocks import METHOD, STATUS, Field, Step, listing, notes_of
 from .common_steps import MOST_ROWS, UNIT_FIELDS, data_used, risk_steps, track_record
 from .dossier import Dossier
 from .failure_causes import factor_steps
 from .order_steps import order_steps
-from .wording import exact, listed, money, number, words
+from .wording import exact, money, number, words
 from .working import probability_sum_steps
 
 _DATASETS = ("parts", "shutdowns", "undated_lives", "consumption", "expert_lives", "limits", "repair_pools")

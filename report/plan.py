@@ -5,13 +5,14 @@ from functools import cached_property
 
 from ..schemas.source import Compared, Measure, Row, TableSource, Where
 from ..schemas.table import STATUSES
+from ..schemas.wording import counted, listed
 from .blocks import STATUS, Field, listing
 from .changes import LEAST_SHIFT_DAYS, Changes, changes_since, earlier_run
 from .dossier import Published
 from .order_steps import OPEN_ORDER_FIELDS
 from .sections import Card, Line, Panel, Section
 from .subjects import ACTIONS_BY_URGENCY, ORDERS_BY_URGENCY
-from .wording import counted, digits, exact, listed, money, percent
+from .wording import digits, exact, money, percent
 
 CARD_LINES = 4
 PART = Field("Part", "part_id", "part")

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 from ..schemas.source import Row
+from ..schemas.wording import counted, listed
 from .blocks import METHOD, STATUS, Field, Step, listing, notes_of, recommended
 from .charts import Chart, Mark, curve
 from .common_steps import MOST_ROWS, data_used
 from .dossier import Dossier
-from .wording import counted, exact, listed, money, number, percent, words
+from .wording import exact, money, number, percent, words
 
 _TERMS = """
     units mtbf_hours repair_hours crews spares spare_price downtime_cost_per_hour crew_cost_per_hour amortisation_hours

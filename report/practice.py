@@ -1,11 +1,12 @@
 """The comparison with today's practice: the policies as the last backtest followed them through the site's issues."""
 
 from ..schemas.source import Row
+from ..schemas.wording import counted
 from .blocks import STATUS, Field, Listing, listing
 from .charts import Chart, Mark, curve
 from .dossier import Published
 from .sections import Panel, Section
-from .wording import counted, money, number, percent
+from .wording import money, number, percent
 
 _NAMES = {"current": "Today's levels", "published_norm": "The published norm", "periodic": "periodic"}
 _LOOKS = {"current": "red", "published_norm": "red", "periodic": "amber", "min_max": "blue"}

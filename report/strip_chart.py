@@ -12,9 +12,10 @@ import numpy as np
 import pandas as pd
 
 from ..schemas.source import Compared, Row
+from ..schemas.wording import counted
 from .charts import Chart, Mark
 from .dossier import Published
-from .wording import clipped, counted, digits, number
+from .wording import clipped, digits, number
 
 MOST_RUNS = 12
 """The latest so many are drawn: a year of monthly runs, and about as many lines as the eye can part."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ..schemas.errors import UsageError
 from ..schemas.source import Row, TableSource
+from ..schemas.wording import counted, listed
 from .asset_steps import Series, asset_steps, limits_of, lives_of, series_answer, units_of
 from .blocks import Step
 from .charts import Chart
@@ -16,7 +17,7 @@ from .part_charts import part_charts
 from .part_steps import part_steps, renewals_of
 from .pools import options_of, pool_answer, pool_charts, pool_steps
 from .wear_charts import series_charts
-from .wording import counted, listed, number, percent
+from .wording import number, percent
 
 Ids = Mapping[str, Sequence[str]]
 """Ids by kind: `part`, `asset` or `pool`."""

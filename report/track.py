@@ -6,12 +6,13 @@ import pandas as pd
 
 from ..schemas.inputs import COST_PARAMETER
 from ..schemas.source import Row
+from ..schemas.wording import counted, listed
 from .blocks import STATUS, Field, Step, listing
 from .charts import Chart
 from .dossier import Dossier, Published
 from .sections import Panel, Section
 from .strip_chart import MOST_RUNS, strip_chart
-from .wording import counted, listed, number
+from .wording import number
 
 SITES_BY_URGENCY = ("act_by", "line_id", "from_m")
 

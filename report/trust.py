@@ -5,11 +5,12 @@ from functools import cached_property
 
 from ..schemas.inputs import DATASETS
 from ..schemas.source import Measure, Row
+from ..schemas.wording import counted, listed
 from .blocks import Field, listing
 from .charts import Chart, Mark
 from .dossier import Published
 from .sections import Card, Line, Panel, Section
-from .wording import counted, listed, percent, words
+from .wording import percent, words
 
 _FEW_CASES = 20
 _STATUS_LINES = {"failed": "could not be computed", "stale": "from old records", "too_few_data": "on thin evidence"}

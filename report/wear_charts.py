@@ -9,10 +9,11 @@ import pandas as pd
 
 from ..schemas.inputs import COST_PARAMETER, MEASURED
 from ..schemas.source import Row
+from ..schemas.wording import counted
 from .asset_steps import Series, lives_of
 from .charts import PALETTE, Chart, Mark, Shape, by_period, curve, dated
 from .dossier import Dossier
-from .wording import counted, days_after, exact, percent, words
+from .wording import days_after, exact, percent, words
 
 _LOG_SHAPES = ("trend_exponential", "trend_log_parabola")
 _LEAST_REACH_DAYS = 5 * 365

@@ -1,7 +1,6 @@
-"""Numbers and lists as a planner would write them. An empty value gives empty text."""
+"""Numbers and dates as a planner would write them. An empty value gives empty text."""
 
 import math
-from collections.abc import Sequence
 from datetime import date, timedelta
 
 LONGEST_TEXT = 1000
@@ -42,17 +41,14 @@ def percent(share: float | None) -> str:
     return f"{100 * share:.{0 if 0.1 <= share <= 0.9 else 1}f}".removesuffix(".0") + "%"
 
 
-def counted(count: float, noun: str, plural: str = "") -> str:
-    return f"{number(count)} {noun if count == 1 else plural or noun + 's'}"
+def with_unit(value: float, unit: str) -> str:
+    """A figure that need not be whole, such as "0.4 issues"."""
+    return f"{number(value)} {unit}{'' if value == 1 else 's'}"
 
 
 def words(name: str | None) -> str:
     """One of our own codes, such as `too_few_data`, as words."""
     return (name or "").replace("_", " ")
-
-
-def listed(items: Sequence[str]) -> str:
-    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
 
 
 def clipped(text: str, most: int = LONGEST_TEXT) -> str:

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 from ..schemas.inputs import COST_PARAMETER, MEASURED
 from ..schemas.source import Row
+from ..schemas.wording import counted
 from .blocks import STATUS, Field, Step, listing
 from .common_steps import MOST_ROWS
 from .dossier import Dossier
-from .wording import counted, days_after, digits, exact, number, percent
+from .wording import days_after, digits, exact, number, percent
 
 MOST_UNITS = 100
 """Of the wells' table, which must be whole to be checked. The source's own has 18."""

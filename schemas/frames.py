@@ -1,5 +1,6 @@
 """The pandas form of a declared table."""
 
+import numpy as np
 import pandas as pd
 
 from .table import Kind, Table
@@ -28,9 +29,10 @@ def conform(frame: pd.DataFrame, table: Table) -> pd.DataFrame:
         {
             column.name: _typed(frame[column.name], DTYPES[column.kind])
             if column.name in frame
-            else pd.Series(index=frame.index, dtype=DTYPES[column.kind])
+            else _NO_CELLS[column.kind].take(np.full(len(frame), -1), allow_fill=True)
             for column in table.columns
         },
+        index=frame.index,
         copy=False,
     )
 

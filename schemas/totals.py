@@ -4,12 +4,7 @@ import pandas as pd
 
 from .files import Reading
 from .inputs import DATASETS
-
-
-def counted(number: int, noun: str) -> str:
-    """The plural goes on the noun's first word where a phrase follows it: "2 rows where ..."."""
-    head, where, rest = noun.partition(" where ")
-    return f"{number:,} {head}{'' if number == 1 else 's'}{where}{rest}"
+from .wording import counted, listed
 
 
 def totals(reading: Reading) -> str | None:
@@ -17,12 +12,14 @@ def totals(reading: Reading) -> str | None:
     if reading.refusal or reading.dataset is None:
         return None
     kind, counts = _DESCRIBE.get(reading.dataset, _of_any)(reading)
-    left_out = [counted(count, noun) for noun, count in reading.left_out.items() if count]
-    return f"{reading.taken_for or kind}: {counts}{f'; {_and(left_out)} left out' if left_out else ''}."
+    left_out = [_left_out(count, what) for what, count in reading.left_out.items() if count]
+    return f"{reading.taken_for or kind}: {counts}{f'; {listed(left_out)} left out' if left_out else ''}."
 
 
-def _and(phrases: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(phrases[:-1]), phrases[-1]]))
+def _left_out(count: int, what: str) -> str:
+    """The plural goes on the noun where a phrase follows it: "2 rows where ..."."""
+    noun, where, rest = what.partition(" where ")
+    return counted(count, noun) + where + rest
 
 
 def _figure(number: float) -> str:
@@ -36,7 +33,7 @@ def _dated(days: pd.Series) -> str:
 def _of_issues(reading: Reading) -> tuple[str, str]:
     rows = reading.rows
     issues, returns = int((rows["quantity"] > 0).sum()), int((rows["quantity"] < 0).sum())
-    counts = _and([counted(issues, "issue"), *([counted(returns, "return")] if returns else [])])
+    counts = listed([counted(issues, "issue"), *([counted(returns, "return")] if returns else [])])
     use = f"net use {_figure(rows['quantity'].sum())} of {counted(rows['part_id'].nunique(), 'part')}"
     return "Movements" if reading.left_out else "Issues", f"{counts} counted ({use}{_dated(rows['issued_on'])})"
 
@@ -68,8 +65,8 @@ def _of_runs(reading: Reading) -> tuple[str, str]:
     planned = int((~running & (rows["outcome"] == "planned")).sum())
     ends = [counted(int((~running).sum()) - planned, "failure"), counted(planned, "planned stop")]
     units = sorted(rows["usage_unit"].dropna().unique())
-    unit = f", with lives in {_and(units)}" if units else ""
-    return "Runs", f"{_and([*ends, f'{running.sum():,} still running'])}, on {_assets(rows)}{unit}"
+    unit = f", with lives in {listed(units)}" if units else ""
+    return "Runs", f"{listed([*ends, f'{running.sum():,} still running'])}, on {_assets(rows)}{unit}"
 
 
 def _of_events(reading: Reading) -> tuple[str, str]:
@@ -83,15 +80,18 @@ def _of_events(reading: Reading) -> tuple[str, str]:
     }
     kinds = [counted(int(outcomes[outcome]), noun) for outcome, noun in nouns.items() if outcome in outcomes]
     where = f"on {_assets(rows)}{_dated(rows['replaced_on'])}"
-    return "A log of replacements", f"{_and(kinds or ['no event'])} ({where}), each ending a run and starting the next"
+    return (
+        "A log of replacements",
+        f"{listed(kinds or ['no event'])} ({where}), each ending a run and starting the next",
+    )
 
 
 def _of_undated(reading: Reading) -> tuple[str, str]:
     rows = reading.rows
     units, is_suspended = rows["quantity"].fillna(1), rows["outcome"] == "suspended"
     ends = [counted(int(units[~is_suspended].sum()), "failure"), counted(int(units[is_suspended].sum()), "suspension")]
-    unit = f", in {_and(sorted(rows['unit'].dropna().unique()))}" if rows["unit"].notna().any() else ""
-    return "Lives with no dates", f"{_and(ends)} of {counted(rows['part_id'].nunique(), 'part')}{unit}"
+    unit = f", in {listed(sorted(rows['unit'].dropna().unique()))}" if rows["unit"].notna().any() else ""
+    return "Lives with no dates", f"{listed(ends)} of {counted(rows['part_id'].nunique(), 'part')}{unit}"
 
 
 def _of_surveys(reading: Reading) -> tuple[str, str]:

@@ -19,6 +19,8 @@ ARROW_TYPES: dict[Kind, pa.DataType] = {
     "integer": pa.int64(),
     "flag": pa.bool_(),
 }
+_FRAME_TYPES = ARROW_TYPES | {"date": pa.timestamp("s"), "integer": pa.float64()}
+"""Those that become `frames.DTYPES`."""
 
 
 def arrow_schema(table: Table) -> pa.Schema:
@@ -27,10 +29,12 @@ def arrow_schema(table: Table) -> pa.Schema:
 
 def to_arrow(frame: pd.DataFrame, table: Table) -> pa.Table:
     """The frame in the table's declared types; NaN and missing columns become nulls."""
-    frame = conform(frame, table)
+    given = conform(frame, table.only(name for name in table.names if name in frame))
     return pa.table(
         {
-            column.name: pa.array(frame[column.name], from_pandas=True).cast(ARROW_TYPES[column.kind])
+            column.name: pa.array(given[column.name], from_pandas=True).cast(ARROW_TYPES[column.kind])
+            if column.name in given
+            else pa.nulls(len(frame), ARROW_TYPES[column.kind])
             for column in table.columns
         }
     )
@@ -38,9 +42,13 @@ def to_arrow(frame: pd.DataFrame, table: Table) -> pa.Table:
 
 def to_frame(rows: pa.Table, table: Table) -> pd.DataFrame:
     """Some or all of the table's columns, in the types that models expect."""
+    table = table.only(rows.column_names)
     if not rows.num_rows:  # Arrow would give the columns no chunk at all, and pandas cannot merge on those.
-        return empty_frame(table.only(rows.column_names))
-    return conform(rows.to_pandas(date_as_object=False), table.only(rows.column_names))
+        return empty_frame(table)
+    # Arrow changes a type many times faster than pandas does.
+    rows = rows.cast(pa.schema({name: _FRAME_TYPES[table.column(name).kind] for name in rows.column_names}), safe=False)
+    frame = rows.to_pandas(types_mapper={pa.bool_(): pd.BooleanDtype()}.get, use_threads=False)
+    return conform(frame, table)
 
 
 def write_parquet(frame: pd.DataFrame, table: Table, path: Path) -> None:

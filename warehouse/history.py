@@ -29,7 +29,8 @@ def history_files(
         table, step = HISTORY[source], f"history-{source}"
         of_this_run = partial(_stamp, results[source], table, {"run_id": run_id, "as_of": as_of})
         for number, key in keys.items():
-            cache.ensure(step, key, table.name, of_this_run if number == run_id else partial(_export, db, table, number))
+            write = of_this_run if number == run_id else partial(_export, db, table, number)
+            cache.ensure(step, key, table.name, write)
         files |= {table.name: []} | cache.finish(step, "all", list(keys.values()))
     return files
 

@@ -15,10 +15,11 @@ from ...schemas.arrays import Flags, Floats
 from ...schemas.catalog import RESULTS
 from ...schemas.frames import conform
 from ...schemas.stock import IMPORTANCES, PRICE_BANDS
+from ...schemas.wording import counted
 from ..core.days import YEAR_DAYS, dates_of
 from ..core.forecaster import Context, Forecaster, Frames
 from ..core.replay import sites_on
-from ..core.statuses import Statuses, counted
+from ..core.statuses import Statuses
 from ..stats.groups import Groups
 from ..stock import intermittent, patterns, steady_use
 from ..stock.coverage import Coverage, first_day_of, month_of, trusted_coverage

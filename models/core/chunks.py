@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...schemas.arrays import Ints
 from ...schemas.catalog import RESULTS
 from ...schemas.inputs import COST_PARAMETER, MEASURED
 from .forecaster import Context, Forecaster, Frames
@@ -30,14 +31,34 @@ class Chunk:
     learned: Any
 
 
+class Split:
+    """Some tables, cut by subject into numbered pieces. A piece is made only when it is asked for."""
+
+    def __init__(self, frames: Frames, subject: str, cuts: list[str] | None = None) -> None:
+        """`cuts` has the first subject of each piece after the first; by default they follow from the first table."""
+        first = next(iter(frames.values()))[subject]
+        cuts = _cuts(first) if cuts is None else cuts
+        self.frames, self.count = frames, (len(cuts) + 1) * bool(len(first))
+        self._rows = {
+            name: _rows_of_pieces(frame[subject], cuts) for name, frame in frames.items() if cuts and subject in frame
+        }
+
+    def piece(self, number: int) -> Frames:
+        return {
+            name: frame.take(self._rows[name][number]).reset_index(drop=True) if name in self._rows else frame
+            for name, frame in self.frames.items()
+        }
+
+
 def chunks_of(forecaster: Forecaster, frames: Frames, context: Context) -> Iterator[Chunk]:
     """Learn from the whole site, then hand out its subjects in order."""
-    frames = {name: frames[name] for name in forecaster.reads}
-    subjects = frames[forecaster.reads[0]][forecaster.subject]
-    if len(subjects):
-        learned = forecaster.learn(frames, context) if forecaster.learn else None
-        for piece in _split(frames, forecaster.subject, _cuts(subjects)):
-            yield Chunk(forecaster, piece, context, learned)
+    split = Split({name: frames[name] for name in forecaster.reads}, forecaster.subject)
+    learned = learned_from(split, forecaster, context)
+    return (Chunk(forecaster, split.piece(number), context, learned) for number in range(split.count))
+
+
+def learned_from(split: Split, forecaster: Forecaster, context: Context) -> Any:
+    return forecaster.learn(split.frames, context) if forecaster.learn and split.count else None
 
 
 def forecast_chunk(chunk: Chunk) -> Tables:
@@ -53,7 +74,8 @@ def forecast_chunk(chunk: Chunk) -> Tables:
         except Exception as error:
             subjects = sorted(frames[forecaster.reads[0]][forecaster.subject].unique())
             if len(subjects) > 1:
-                waiting += reversed(list(_split(frames, forecaster.subject, [subjects[len(subjects) // 2]])))
+                halves = Split(frames, forecaster.subject, [subjects[len(subjects) // 2]])
+                waiting += [halves.piece(1), halves.piece(0)]
                 continue
             failures += 1
             if failures > MOST_FAILURES:
@@ -87,24 +109,13 @@ def _cuts(subjects: pd.Series) -> list[str]:
     return cuts
 
 
-def _split(frames: Frames, subject: str, cuts: list[str]) -> Iterator[Frames]:
-    if not cuts:
-        yield frames
-        return
-    numbers = {name: _chunk_numbers(frame[subject], cuts) for name, frame in frames.items() if subject in frame}
-    for number in range(len(cuts) + 1):
-        yield {
-            name: frame[(numbers[name] == number) | (numbers[name] < 0)].reset_index(drop=True)
-            if name in numbers
-            else frame
-            for name, frame in frames.items()
-        }
-
-
-def _chunk_numbers(subjects: pd.Series, cuts: list[str]) -> np.ndarray:
-    """Each row's chunk; -1 for a row without a subject, which belongs to all."""
+def _rows_of_pieces(subjects: pd.Series, cuts: list[str]) -> list[Ints]:
+    """A row without a subject belongs to every piece."""
     codes, names = pd.factorize(subjects)
-    return np.append(np.searchsorted(np.array(cuts, object), names.to_numpy(object), side="right"), -1)[codes]
+    numbers = np.append(np.searchsorted(np.array(cuts, object), names.to_numpy(object), side="right"), -1)[codes]
+    order = np.argsort(numbers, kind="stable")
+    shared, *own = np.split(order, np.searchsorted(numbers[order], np.arange(len(cuts) + 1)))
+    return [np.union1d(shared, rows) if len(shared) else rows for rows in own]
 
 
 def _failed(forecaster: Forecaster, frames: Frames, error: Exception) -> Tables:

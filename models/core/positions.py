@@ -12,10 +12,13 @@ def empty_positions(runs: pd.DataFrame, as_of: pd.Timestamp, retired_after_days:
 
     A position whose last run was stopped as planned, or failed longer ago than that, is taken as retired.
     """
-    position = runs[POSITION].fillna("")
-    last = runs[(position != position.shift(-1)).any(axis=1)]
-    is_recent = last["stopped_on"] >= as_of - pd.Timedelta(days=retired_after_days)
-    return last[is_recent & (last["outcome"] == "failure")]
+    is_recent = runs["stopped_on"] >= as_of - pd.Timedelta(days=retired_after_days)
+    failed = np.flatnonzero(is_recent & (runs["outcome"] == "failure"))
+    own, following = (
+        runs[POSITION].iloc[rows.clip(max=len(runs) - 1)].fillna("").reset_index(drop=True)
+        for rows in (failed, failed + 1)
+    )
+    return runs.iloc[failed[(own != following).any(axis=1).to_numpy() | (failed == len(runs) - 1)]]
 
 
 def set_sizes(runs: pd.DataFrame) -> pd.Series:

@@ -70,10 +70,6 @@ class Statuses:
         }
 
 
-def counted(number: float, noun: str) -> str:
-    return f"{number:,.0f} {noun}{'' if round(number) == 1 else 's'}"
-
-
 def _written(sentence: Sentence, rows: Ints) -> NDArray[np.object_]:
     return np.array([sentence] if isinstance(sentence, str) else [sentence(int(row)) for row in rows], dtype=object)
 

@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...schemas.wording import counted
 from ..core.days import day_numbers
 from ..core.forecaster import Context, Forecaster, Frames
 from ..core.positions import POSITION, in_pieces
-from ..core.statuses import Statuses, counted
+from ..core.statuses import Statuses
 from ..core.terms import part_terms
 from ..stats.groups import Groups
 from .least_squares import fit_curves

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from ...schemas.arrays import Flags, Floats, Ints
+from ...schemas.wording import counted
 from ..core.positions import set_sizes
-from ..core.statuses import Statuses, counted
+from ..core.statuses import Statuses
 from .life_distributions import MIXED
 from .posterior import youth
 from .study import Study

@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 
 from ...schemas.arrays import Floats
+from ...schemas.wording import counted
 from ..core.days import YEAR_DAYS
-from ..core.statuses import Statuses, counted
+from ..core.statuses import Statuses
 from ..stats.groups import batches
 from .life_distributions import FACTOR_WEIGHTS, LifeDistributions
 from .prior_runs import Informed

@@ -12,9 +12,10 @@ import numpy as np
 import pandas as pd
 
 from ...schemas.arrays import Floats
+from ...schemas.wording import counted
 from ..core.days import unit_days
 from ..core.forecaster import Context, Forecaster, Frames
-from ..core.statuses import Statuses, counted
+from ..core.statuses import Statuses
 from .fits import life_fits
 from .records import FIRST_DAY, Lives, Records
 

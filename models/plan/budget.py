@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...schemas.arrays import Floats
+from ...schemas.arrays import Floats, Ints
 from .packs import in_packs
 from .shortages import DemandCurves
 
@@ -31,6 +31,9 @@ class _Supply:
     price: Floats
     pack: Floats
     least_order: Floats
+
+    def take(self, parts: Ints) -> "_Supply":
+        return _Supply(self.price[parts], self.pack[parts], self.least_order[parts])
 
     def rounded_up(self, pieces: Floats) -> Floats:
         """The smallest allowed orders that hold these pieces; shape (parts, any)."""
@@ -98,13 +101,14 @@ def _shortage(parts: pd.DataFrame, demand: DemandCurves, stock: Floats) -> tuple
 def _ranked_steps(
     parts: pd.DataFrame, demand: DemandCurves, supply: _Supply, service_floor: float | None, tops_up: bool
 ) -> _Steps:
+    priced = np.flatnonzero(supply.price > 0)
+    parts, demand, supply = parts.iloc[priced], demand.take(priced), supply.take(priced)
     position = _column(parts, "position", 0.0)[:, None]
     needed = _column(parts, "needed_quantity", 0.0)[:, None]
     overdue = supply.rounded_up(_column(parts, "overdue_quantity", 0.0)[:, None])
     floor = supply.rounded_up(demand.quantile(service_floor)[:, None] - position) if service_floor else overdue
     highest = supply.rounded_up(demand.quantile(HIGHEST_LEVEL)[:, None] - position)
     most = np.maximum.reduce([needed, overdue, floor, highest]) if tops_up else needed
-    most = most * (supply.price[:, None] > 0)
 
     # Shape (parts, steps): a step ends at each point of the curve, and wherever the rules of buying change.
     at_points = supply.rounded_up(demand.quantity[:, 1:] - position)
@@ -124,7 +128,7 @@ def _ranked_steps(
 
     rank = np.lexsort((-worth[is_step], turn[is_step]))
     return _Steps(
-        part=np.nonzero(is_step)[0][rank],
+        part=priced[np.nonzero(is_step)[0][rank]],
         order=order[is_step][rank],
         cost=cost[is_step][rank],
         shortage_removed=removed[is_step][rank],

@@ -9,6 +9,7 @@ from ...schemas.catalog import RESULTS
 from ...schemas.ledger import UNIT_CONFLICTS
 from ...schemas.table import METHOD_COLUMNS, Table
 from ..core.forecaster import Context, Frames
+from ..core.ids import places_in
 from ..stock.levels.table import stock_levels
 from .actions import asset_actions, with_limits
 from .demand import Demand, joined_demand
@@ -55,7 +56,7 @@ def _orders(inputs: Frames, results: Frames, context: Context) -> dict[str, pd.D
     lives = with_limits(results["residual_life"], inputs["limits"], results["track_sections"])
     known = Known(inputs, results, lives[lives["part_id"].notna()], context)
     needs = dated_needs(known)
-    needs["part"] = terms.index.get_indexer(pd.Index(needs["part_id"]))
+    needs["part"] = places_in(terms.index, needs["part_id"])
     demand = joined_demand(terms, inputs, results, usual_renewals(known, needs, terms.index), context)
     demand = without_individual_spares(demand, terms, needs, results)
     plan = with_evidence(terms, demand, known.lives, inputs, results)

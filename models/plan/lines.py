@@ -1,10 +1,14 @@
 """`requirement_lines`: a row for each thing that a part is needed for. The rest of the plan follows from them."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from ...schemas.plan import LINE_SOURCES
 from ..core.days import dates_of, day_number
+from ..core.ids import places_in
+from ..core.sentences import worded
 from .reasons import amount
 
 _PURPOSES = {
@@ -33,39 +37,27 @@ def forecast_lines(plan: pd.DataFrame, shares: pd.DataFrame) -> pd.DataFrame:
     about = plan[_READ].iloc[part].assign(line=shares.columns[column])
     about["is_alone"] = np.bincount(part, minlength=len(plan))[part] == 1
     about["has_overlap"] = about.pop("overlap_quantity") >= 0.5
-    # Thousands of parts share a few wordings.
-    wording, kinds = pd.MultiIndex.from_frame(about.fillna({"status": "ok"})).factorize()
-    words = [_purpose(**dict(zip(about.columns, kind, strict=True))) for kind in kinds]
     return pd.DataFrame(
         {
             "part_id": plan.index[part],
             "source": about["line"].array,
             "quantity": shares.to_numpy()[part, column],
             "due_days": np.floor(about["forecast_days"].to_numpy()),
-            "purpose": pd.array(words, dtype="str").take(wording),
+            "purpose": worded(about, _purpose),
         }
     )
 
 
-def _purpose(
-    line: str,
-    source: str,
-    status: str,
-    forecast_days: float,
-    service_level: float,
-    unrecorded_units: float,
-    has_both_records: bool,
-    is_alone: bool,
-    has_overlap: bool,
-) -> str:
-    what, origin = _PURPOSES[line]
-    origin = origin.format(units=amount(unrecorded_units))
-    if line != source:
+def _purpose(about: Any) -> str:
+    what, origin = _PURPOSES[about.line]
+    origin = origin.format(units=amount(about.unrecorded_units))
+    if about.line != about.source:
         return f"for {what} {origin}"
-    if has_both_records and is_alone:
-        origin += ", not added to " + ("failure records" if line == "consumption" else "consumption")
-    origin += ", less the measured assets' renewals" * has_overlap + _DOUBTS.get(status, "")
-    return f"for {what} in {amount(forecast_days)} days at {amount(100 * service_level)}% service ({origin})"
+    if about.has_both_records and about.is_alone:
+        origin += ", not added to " + ("failure records" if about.line == "consumption" else "consumption")
+    origin += ", less the measured assets' renewals" * about.has_overlap + _DOUBTS.get(about.status, "")
+    service = f"{amount(100 * about.service_level)}% service"
+    return f"for {what} in {amount(about.forecast_days)} days at {service} ({origin})"
 
 
 def level_lines(levels: pd.Series, plan: pd.DataFrame) -> pd.DataFrame:
@@ -84,7 +76,7 @@ def level_lines(levels: pd.Series, plan: pd.DataFrame) -> pd.DataFrame:
 
 def requirement_lines(lines: pd.DataFrame, plan: pd.DataFrame, as_of: pd.Timestamp) -> pd.DataFrame:
     """The published table, from lines that have a `reason` (dated needs) or a `purpose` (the rest)."""
-    rank = pd.Index(LINE_SOURCES).get_indexer(pd.Index(lines["source"]))
+    rank = places_in(pd.Index(LINE_SOURCES), lines["source"])
     part = plan.index.get_indexer(pd.Index(lines["part_id"]))
     order = np.lexsort((lines["due_days"].to_numpy(), rank, part))
     lines, part, today = lines.iloc[order].reset_index(drop=True), part[order], day_number(as_of)

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from ...schemas.wording import counted
 from ..core.days import dates_of, day_number, day_numbers
 from ..core.forecaster import Context
-from ..core.statuses import Statuses, counted
+from ..core.statuses import Statuses
 from .course import Course
 from .supply import Supply
 

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from ...schemas.units import is_whole
+from ...schemas.wording import counted
 from ..core.forecaster import Context, Frames
-from ..core.statuses import Statuses, counted
+from ..core.statuses import Statuses
 from ..core.terms import part_terms
 from .demand import Demand
 from .individual import individual_parts

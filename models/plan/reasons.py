@@ -1,13 +1,13 @@
 """Puts the arithmetic of each order into one plain sentence."""
 
-from collections import namedtuple
-from collections.abc import Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
-from ..core.statuses import counted
+from ...schemas.wording import counted, listed
+from ..core.sentences import worded
 
 NEED_WORDS = {
     "work_site": ("work site", "on the track"),
@@ -21,47 +21,61 @@ NEED_WORDS = {
 LIKELY_SHORTAGE = 0.5
 """A shortage before delivery is named when it is more likely than not."""
 _NO_ORDER = "No order is needed"
-_ASSUMED = ("stock on hand", "stock on order", "lead time", "lead-time deviation")
-_Row = namedtuple(
-    "_Row",
-    "order_quantity needed_quantity unfunded_quantity short_quantity late_quantity stock on_hand on_order min_order "
-    "pack_size horizon_days shortage_probability status has_forecast needs_crews unjudged_assets caveat reorder_point "
-    "shortage_before_delivery_probability",
-)
+_READ = """
+    order_quantity needed_quantity unfunded_quantity short_quantity late_quantity stock on_hand on_order min_order
+    pack_size horizon_days status has_forecast needs_crews unjudged_assets caveat
+"""
+_BETWEEN = "\x1f"
+"""Keeps a part's needs apart in one text."""
 
 
-def reasons(plan: pd.DataFrame, lines: pd.DataFrame, policy: str) -> list[str]:
-    needs = _needs(lines)
-    rows = map(_Row._make, zip(*(plan[name].tolist() for name in _Row._fields), strict=True))
+def reasons(plan: pd.DataFrame, lines: pd.DataFrame, policy: str) -> ExtensionArray:
     # A part that a list of open orders leaves out has none. A site that gives no deviation at all has chosen not to.
     # Stock levels have a stand-in for a missing lead time, which the note names.
-    absent = (
-        plan["on_hand"].isna(),
-        plan["on_order"].isna() & (not plan["has_open_orders"].any()),
-        ~plan["has_lead_time"] & ~(plan["reorder_point"].notna() & plan["has_forecast"] & (policy == "min_max")),
-        plan["lead_time_sd_days"].isna() & bool(plan["lead_time_sd_days"].notna().any()),
+    has_stand_in = plan["reorder_point"].notna() & plan["has_forecast"] & (policy == "min_max")
+    gaps = plan[["has_pool_price"]].assign(
+        has_price=plan["unit_price"].notna(),
+        lacks_on_hand=plan["on_hand"].isna(),
+        lacks_on_order=plan["on_order"].isna() & (not plan["has_open_orders"].any()),
+        lacks_lead_time=~plan["has_lead_time"] & ~has_stand_in,
+        lacks_deviation=plan["lead_time_sd_days"].isna() & bool(plan["lead_time_sd_days"].notna().any()),
     )
-    unknown = zip(*(column.tolist() for column in absent), strict=True)
-    gaps = map(_gaps, unknown, plan["unit_price"].notna().tolist(), plan["has_pool_price"].tolist())
-    return [
-        f"{_reason(row, needs.get(part_id, []), policy)}{gap}."
-        for part_id, row, gap in zip(plan.index.tolist(), rows, gaps, strict=True)
-    ]
+    rows = plan[_READ.split()].assign(
+        needs=_needs(lines, plan.index),
+        reorder_point=plan["reorder_point"].where((plan["needed_quantity"] <= 0) & (policy == "min_max")),
+        shortage_probability=plan["shortage_probability"].where(plan["unfunded_quantity"] > 0),
+        may_come_late=plan["shortage_before_delivery_probability"] >= LIKELY_SHORTAGE,
+        gaps=worded(gaps, _gaps),
+    )
+    return worded(rows, lambda row: f"{_reason(row, row.needs.split(_BETWEEN)[1:], policy)}{row.gaps}.")
 
 
-def _needs(lines: pd.DataFrame) -> dict[str, list[str]]:
-    """Each part's lines in words. The dated needs of one source are summed."""
-    needs: dict[str, list[str]] = {}
-    undated = lines[lines["purpose"].notna()]
-    for part_id, quantity, purpose in zip(
-        *(undated[name].tolist() for name in ("part_id", "quantity", "purpose")), strict=True
-    ):
-        needs.setdefault(part_id, []).append(f"{amount(quantity)} {purpose}")
-    for source, (noun, words) in NEED_WORDS.items():
-        sums = lines[lines["source"] == source].groupby("part_id")["quantity"].agg(["sum", "size"])
-        for part_id, quantity, count in sums.reset_index().to_numpy().tolist():
-            needs.setdefault(part_id, []).append(f"{amount(quantity)} for {counted(count, noun)} {words}")
-    return needs
+def _needs(lines: pd.DataFrame, part_ids: pd.Index) -> pd.Series:
+    """Each part's lines in words, each after `_BETWEEN`. The dated needs of one source are summed."""
+
+    def undated_words(line: Any) -> str:
+        return f"{_BETWEEN}{amount(line.quantity)} {line.purpose}"
+
+    def dated_words(total: Any) -> str:
+        noun, words = NEED_WORDS[total.source]
+        return f"{_BETWEEN}{amount(total.quantity)} for {counted(total.lines, noun)} {words}"
+
+    undated, dated = lines[lines["purpose"].notna()], lines[lines["source"].isin(list(NEED_WORDS))]
+    totals = dated.groupby(["source", "part_id"], as_index=False).agg(
+        quantity=("quantity", "sum"), lines=("quantity", "size")
+    )
+    totals = totals.sort_values("source", key=pd.Index(NEED_WORDS).get_indexer, kind="stable")
+    phrases = pd.concat(
+        [
+            pd.Series(worded(undated[["quantity", "purpose"]], undated_words), undated["part_id"]),
+            pd.Series(worded(totals[["source", "quantity", "lines"]], dated_words), totals["part_id"]),
+        ]
+    )
+    part = part_ids.get_indexer(phrases.index)
+    needs = pd.Series("", range(len(part_ids)), "str")
+    for _, phrase in phrases.set_axis(part).groupby(phrases.groupby(part).cumcount().to_numpy()):
+        needs += phrase.reindex(needs.index, fill_value="")
+    return needs.set_axis(part_ids)
 
 
 def _reason(row: Any, needs: list[str], policy: str) -> str:
@@ -71,7 +85,7 @@ def _reason(row: Any, needs: list[str], policy: str) -> str:
     no_need = f"Order {amount(row.order_quantity)}, though none is required" if row.order_quantity else _NO_ORDER
     if row.needed_quantity > 0:
         text = f"{'Order' if row.order_quantity == row.needed_quantity else 'Needs'} {amount(row.needed_quantity)}: "
-        text += _listed(needs) + (f", less {_listed(stock)}" if stock else "")
+        text += listed(needs) + (f", less {listed(stock)}" if stock else "")
         text += f", of which {amount(row.late_quantity)} come too late to count" * (row.late_quantity > 0)
         text += _rounding(row)
     elif policy == "min_max" and row.stock > row.reorder_point >= 0:
@@ -79,7 +93,7 @@ def _reason(row: Any, needs: list[str], policy: str) -> str:
             f"{no_need}: the position of {amount(row.stock)} is above the reorder point of {amount(row.reorder_point)}"
         )
     elif needs and stock:
-        text = f"{no_need}: {_listed(stock)} will cover {_listed(needs)}"
+        text = f"{no_need}: {listed(stock)} will cover {listed(needs)}"
     elif row.has_forecast and policy == "min_max":
         text = f"{no_need}: the part is bought only on demand"
     elif row.has_forecast or row.status == "ok":
@@ -91,7 +105,7 @@ def _reason(row: Any, needs: list[str], policy: str) -> str:
 
 def _warnings(row: Any) -> list[str]:
     warnings = [row.caveat] if isinstance(row.caveat, str) else []
-    if row.shortage_before_delivery_probability >= LIKELY_SHORTAGE:
+    if row.may_come_late:
         warnings.append("even an order placed today may come too late")
     if row.needs_crews:
         warnings.append("its repair pool is overloaded and needs crews, not spares")
@@ -107,7 +121,7 @@ def _rounding(row: Any) -> str:
         steps.append(f"packs of {amount(row.pack_size)}")
     if row.needed_quantity < short:
         return f", rounded to the nearest pack of {amount(row.pack_size)}"
-    return f", rounded up to {_listed(steps)}" if steps else ""
+    return f", rounded up to {listed(steps)}" if steps else ""
 
 
 def _budget(row: Any) -> list[str]:
@@ -122,17 +136,18 @@ def _budget(row: Any) -> list[str]:
     return [f"the budget buys {amount(row.order_quantity)}, which lowers the chance of a shortage further"]
 
 
-@cache
-def _gaps(is_unknown: tuple[bool, ...], has_price: bool, has_pool_price: bool) -> str:
-    """What was not given; `is_unknown` follows `_ASSUMED`."""
-    unknown = [name for name, is_absent in zip(_ASSUMED, is_unknown, strict=True) if is_absent]
-    gaps = [f"unknown {_listed(unknown)} counted as 0"] * bool(unknown)
-    gaps += ["the price is unknown, so there is no cost"] * (not has_price)
-    return "".join(f"; {gap}" for gap in gaps + ["the price is the pool's spare price"] * has_pool_price)
-
-
-def _listed(items: Sequence[str]) -> str:
-    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
+def _gaps(row: Any) -> str:
+    """What was not given."""
+    assumed = {
+        "stock on hand": row.lacks_on_hand,
+        "stock on order": row.lacks_on_order,
+        "lead time": row.lacks_lead_time,
+        "lead-time deviation": row.lacks_deviation,
+    }
+    unknown = [name for name, is_absent in assumed.items() if is_absent]
+    gaps = [f"unknown {listed(unknown)} counted as 0"] * bool(unknown)
+    gaps += ["the price is unknown, so there is no cost"] * (not row.has_price)
+    return "".join(f"; {gap}" for gap in gaps + ["the price is the pool's spare price"] * row.has_pool_price)
 
 
 @lru_cache(maxsize=4096)

@@ -6,7 +6,8 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from ...schemas.arrays import Floats
+from ...schemas.arrays import Floats, Ints
+from ..core.ids import places_in
 from .course import Course
 
 _CURVE_DEVIATIONS = np.array([-3, -2, -1.3, -0.8, -0.4, 0, 0.4, 0.8, 1.2, 1.6, 2, 2.5, 3, 4, 6, 10])
@@ -30,8 +31,7 @@ class DemandCurves:
     @classmethod
     def of(cls, part_ids: pd.Series, points: pd.DataFrame) -> Self:
         """A part without points has no demand."""
-        codes, names = pd.factorize(points["part_id"])
-        part = pd.Index(part_ids).get_indexer(names)[codes]
+        part = places_in(pd.Index(part_ids), points["part_id"])
         quantities = points["quantity"].to_numpy(float)
         order = np.argsort(part, kind="stable")
         if ((np.diff(quantities[order]) < 0) & (np.diff(part[order]) == 0)).any():
@@ -57,6 +57,9 @@ class DemandCurves:
         short = np.zeros_like(quantity)
         short[:, :-1] = np.cumsum(between[:, ::-1], axis=1)[:, ::-1]
         return cls(quantity, exceeded, short)
+
+    def take(self, parts: Ints) -> "DemandCurves":
+        return DemandCurves(self.quantity[parts], self.exceeded[parts], self.short[parts])
 
     def shortage(self, stock: Floats) -> tuple[Floats, Floats]:
         """The chance of a shortage, and the pieces expected short, at stocks of shape (parts, any).

@@ -9,6 +9,7 @@ from scipy.special import ndtri
 
 from ...schemas.arrays import Flags, Floats, Ints
 from ..core.forecaster import Frames
+from ..core.ids import places_in
 from .course import SHARES
 
 _FIGURES = ["method", "status", "note", "horizon_days", "expected_quantity", "required_quantity", "issue_size"]
@@ -85,11 +86,11 @@ class View:
 def rows_of(methods: pd.Series, table: pd.DataFrame) -> tuple[Ints, pd.DataFrame]:
     """The rows of a result table that have their part's method, and the position of each one's part in `methods`."""
     if methods.isna().all():
-        table = table.iloc[:0]
-    codes, part_ids = pd.factorize(table["part_id"])
-    part, (method, names) = methods.index.get_indexer(part_ids)[codes], pd.factorize(table["method"])
-    is_its_own = (part >= 0) & (names.get_indexer(pd.Index(methods))[part] == method)
-    return part[is_its_own], table if is_its_own.all() else table[is_its_own]
+        return np.zeros(0, np.int64), table.iloc[:0]
+    wanted, names = pd.factorize(methods)
+    part, method = places_in(methods.index, table["part_id"]), places_in(names, table["method"])
+    rows = np.flatnonzero((part >= 0) & (method >= 0) & (wanted[part] == method))
+    return part[rows], table.iloc[rows]
 
 
 def _curve_variance(part: Ints, points: pd.DataFrame, count: int) -> Floats:

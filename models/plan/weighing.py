@@ -18,9 +18,11 @@ import numpy as np
 import pandas as pd
 
 from ...schemas.arrays import Flags, Floats, Ints
+from ...schemas.wording import counted
 from ..core.days import YEAR_DAYS, day_number, day_numbers
 from ..core.forecaster import Context
-from ..core.statuses import Statuses, counted
+from ..core.ids import places_in
+from ..core.statuses import Statuses
 from .reasons import amount
 from .views import View
 
@@ -332,7 +334,7 @@ def _opinion(events: Floats, worth_in_lives: float) -> Floats:
 
 def _history(runs: pd.DataFrame, part_ids: pd.Index, as_of: pd.Timestamp) -> tuple[Floats, Floats, Floats]:
     """By part: the pieces running, the days that its units were watched in all, and the pieces a day lately failed."""
-    part, today, count = part_ids.get_indexer(pd.Index(runs["part_id"])), day_number(as_of), len(part_ids)
+    part, today, count = places_in(part_ids, runs["part_id"]), day_number(as_of), len(part_ids)
     runs, part = runs[part >= 0], part[part >= 0]
     first, last = day_numbers(runs["observed_from"].fillna(runs["started_on"])), day_numbers(runs["stopped_on"])
     watched_days, pieces = np.zeros(count), runs["set_size"].fillna(1.0).to_numpy()

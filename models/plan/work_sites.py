@@ -13,9 +13,10 @@ import pandas as pd
 from ...schemas.arrays import Floats, Ints
 from ...schemas.channels import split_parameter
 from ...schemas.track import TrackSettings
+from ...schemas.wording import counted
 from ..core.days import YEAR_DAYS, dates_of, day_number, day_numbers
 from ..core.forecaster import Context
-from ..core.statuses import Statuses, counted
+from ..core.statuses import Statuses
 from ..core.terms import part_terms
 from ..track.segments import kilometres
 from .actions import safe_lead_days

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..core.statuses import counted
+from ...schemas.wording import counted
 from .chain import Chain
 from .search import MOST_UNITS, Option, Search
 

@@ -9,6 +9,7 @@ import pandas as pd
 from ...schemas.arrays import Flags, Floats, Ints
 from ..core.days import day_numbers
 from ..core.forecaster import Context, Frames
+from ..core.ids import places_in
 from ..core.statuses import Statuses
 from ..core.terms import part_terms
 from .coverage import Coverage, first_day_of, issue_days, month_of
@@ -74,7 +75,7 @@ def monthly_history(consumption: pd.DataFrame, terms: pd.DataFrame, coverage: Co
     start = np.maximum(_start_days(terms, coverage), edges[0])
     covered_days = np.minimum(edges[1:], coverage.last_day + 1) - np.maximum(edges[:-1], start[:, None])
 
-    part, days = _part_numbers(consumption, terms), issue_days(consumption)
+    part, days = places_in(terms.index, consumption["part_id"]), issue_days(consumption)
     counts = (part >= 0) & (days >= start[part]) & ~_is_absurd(consumption)
     cell = part[counts] * len(month_days) + np.searchsorted(edges, days[counts], side="right") - 1
     pieces = consumption["quantity"].to_numpy()[counts]
@@ -90,7 +91,7 @@ def single_issues(consumption: pd.DataFrame, terms: pd.DataFrame, coverage: Cove
     A month's total counts as one issue. It is put on a day of its month that looks random, but follows from the
     part's id and the month alone.
     """
-    part, day = _part_numbers(consumption, terms), issue_days(consumption)
+    part, day = places_in(terms.index, consumption["part_id"]), issue_days(consumption)
     counts = (part >= 0) & (day >= _start_days(terms, coverage)[part]) & ~_is_absurd(consumption)
     part, day, quantity = part[counts], day[counts], consumption["quantity"].to_numpy()[counts]
     if coverage.has_totals:
@@ -123,7 +124,7 @@ def history_statuses(
     is_stale = statuses.is_ok & coverage.is_stale
     statuses.mark(is_stale, "stale", coverage.note).remark(~is_stale & bool(coverage.note), coverage.note)
 
-    part, days = _part_numbers(consumption, terms), issue_days(consumption)
+    part, days = places_in(terms.index, consumption["part_id"]), issue_days(consumption)
     is_early = (days >= coverage.first_day) & (days < _start_days(terms, coverage)[part])
     left_out = {
         "Issues dated before stocked_since are left out.": is_early,
@@ -152,11 +153,6 @@ def _start_days(terms: pd.DataFrame, coverage: Coverage) -> Floats:
 
 def _is_absurd(consumption: pd.DataFrame) -> np.ndarray:
     return np.abs(consumption["quantity"].to_numpy()) > MOST_PIECES
-
-
-def _part_numbers(consumption: pd.DataFrame, terms: pd.DataFrame) -> np.ndarray:
-    codes, part_ids = pd.factorize(consumption["part_id"])
-    return terms.index.get_indexer(part_ids).astype(np.int64)[codes]
 
 
 def _net_of_returns(quantity: Floats) -> Floats:

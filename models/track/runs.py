@@ -17,7 +17,8 @@ from ...schemas.ledger import SOURCE_COLUMNS
 from ...schemas.surveys import Survey
 from ...schemas.table import Column, Table
 from ...schemas.track import SURVEY_GAPS, SURVEY_RUNS, TrackSettings
-from ..core.statuses import Statuses, counted
+from ...schemas.wording import counted
+from ..core.statuses import Statuses
 from ..stats.groups import Groups
 from . import cleaning
 from .alignment import BLOCK_M, UNALIGNED, Offsets, Profile, align, profile_of

@@ -1,23 +1,26 @@
 """Says in one sentence what each part's levels are, and what set them."""
 
-from collections import namedtuple
 from functools import lru_cache
 from typing import Any
 
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
 from ....schemas.planning import PlanningSettings
+from ...core.sentences import worded
 
-_READ = """
-    reorder_point max_stock level_rule dated_quantity fill_rate issues_per_year shortage_cost holding_cost has_evidence
-    importance
-"""
-_Row = namedtuple("_Row", f"{_READ} service_level")
+_RULES_OF_RISK = ("on_demand", "insurance", "failure_cost")
+"""The rules whose reasons name the risk or its costs."""
 
 
-def reasons(levels: pd.DataFrame, parts: pd.DataFrame, planning: PlanningSettings) -> list[str]:
-    columns = (*(levels[name].tolist() for name in _READ.split()), parts["service_level"].tolist())
-    return [_reason(row, planning) for row in map(_Row._make, zip(*columns, strict=True))]
+def reasons(levels: pd.DataFrame, parts: pd.DataFrame, planning: PlanningSettings) -> ExtensionArray:
+    risks = levels[["issues_per_year", "shortage_cost", "holding_cost"]]
+    rows = levels[["reorder_point", "max_stock", "level_rule", "dated_quantity", "has_evidence", "importance"]].assign(
+        fill_rate=levels["fill_rate"].round(3),
+        service_level=parts["service_level"],
+        **risks.where(levels["level_rule"].isin(_RULES_OF_RISK), axis=0),
+    )
+    return worded(rows, lambda row: _reason(row, planning))
 
 
 def _reason(row: Any, planning: PlanningSettings) -> str:

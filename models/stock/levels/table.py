@@ -6,9 +6,10 @@ import pandas as pd
 from ....schemas.arrays import Flags, Floats
 from ....schemas.planning import PlanningSettings
 from ....schemas.stock import IMPORTANCES, PRICE_BANDS, STOCK_LEVELS
+from ....schemas.wording import counted
 from ...core.days import YEAR_DAYS
 from ...core.forecaster import Context
-from ...core.statuses import Statuses, counted
+from ...core.statuses import Statuses
 from ..lead_times import LONGEST_LEAD_DAYS, lead_days, usual_lead_days
 from .basis import basis_of
 from .choice import Choice, Stakes, choose, yearly_cost
