@@ -52,12 +52,14 @@ def forecast(run: Run, so_far: Callable[[Files], None]) -> Files:
     return merged([inputs, *results, *(_similar_names(run, inputs, column) for column in _IDENTIFIERS)])
 
 
-def plan(run: Run, files: Files, decided: Callable[[Files], None]) -> Files:
-    """The same tables, with the recommended rows marked and the decisions added. `decided` gets each in turn."""
+def plan(run: Run, files: Files, so_far: Callable[[Files], None]) -> Files:
+    """The same tables, with the recommended rows marked and the decisions added."""
     run.progress.step("Planning orders and actions")
     for decision in DECISIONS:
-        decided(tables := _decide_one(run, decision, files))
+        tables = _decide_one(run, decision, files)
         files = files | tables
+        if decision is not DECISIONS[-1]:
+            so_far(tables)
     return files
 
 

@@ -16,7 +16,7 @@ from ..warehouse.cache import Cache, Files
 from ..warehouse.database import working
 from ..warehouse.draft import Draft
 from ..warehouse.earlier import copy_views, remember, remember_views
-from ..warehouse.history import history_files
+from ..warehouse.history import keep_history
 from ..warehouse.reader import open_publication
 from .run import Outcome, Run
 from .surveys import for_publication
@@ -47,7 +47,7 @@ def offer(draft: Draft, files: Files, *, is_whole: bool = False) -> None:
 def offer_decided(run: Run, draft: Draft, files: Files) -> None:
     """Hand the draft tables that will not change again, and the history that they add to."""
     with working(run.site.database) as db:
-        history = history_files(db, Cache(run.site.cache), files, run.run_id, run.as_of, run.site.settings.retention)
+        history = keep_history(db, Cache(run.site.cache), files, run.run_id, run.as_of, run.site.settings.retention)
     draft.offer(files | history, is_whole=True)
 
 
@@ -57,8 +57,7 @@ def publish(run: Run, draft: Draft, files: Files) -> Outcome:
     with working(site.database) as db, ThreadPoolExecutor(3) as beside:
         run.progress.step("Publishing the tables")
         results = {name: files.get(name, []) for name in HISTORY}
-        history = history_files(db, Cache(site.cache), results, run.run_id, run.as_of, site.settings.retention)
-        draft.offer(files | history, is_whole=True)
+        history = keep_history(db, Cache(site.cache), results, run.run_id, run.as_of, site.settings.retention)
         tally = runs.record_tally(db, run.run_id)
         tables.keep_results(db, files, run.run_id, run.as_of, is_quarterly=run.request.kind == "quarterly")
         draft.finish(files | history)

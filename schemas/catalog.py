@@ -34,9 +34,12 @@ QUARTERLY = {
 BACKTEST = {table.name: table for table in (plan.BACKTEST_SCORES, stock.POLICY_REPLAYS)}
 """What a backtest finds. It stays published until the next one."""
 
-KEPT = {table.name: table for table in (*HISTORY.values(), *QUARTERLY.values())} | BACKTEST
-"""Results that outlive their run, and so are stored in the working database."""
+KEPT = {table.name: table for table in QUARTERLY.values()} | BACKTEST
+"""Results that outlive their run, and so are tables of the working database."""
 
 INPUTS = {name: replace(table, columns=(*table.columns, *ledger.SOURCE_COLUMNS)) for name, table in DATASETS.items()}
 
-PUBLISHED = RESULTS | KEPT | {table.name: table for table in (*ledger.TABLES, STOCK_COUNTS)} | INPUTS
+PUBLISHED = {
+    table.name: table
+    for table in (*RESULTS.values(), *HISTORY.values(), *KEPT.values(), *ledger.TABLES, STOCK_COUNTS, *INPUTS.values())
+}

@@ -85,6 +85,11 @@ def read_record(path: Path) -> Any:
     return json.loads(text) if seal == digest(*path.parts[-3:], text) else None
 
 
+def step_of(path: Path) -> Path:
+    """The folder of the step that a cached file belongs to."""
+    return path.parent.parent
+
+
 def read_table(files: Files, table: Table) -> pd.DataFrame:
     return read_parquet(files.get(table.name, []), table)
 

@@ -63,22 +63,32 @@ def current_rows_sql(dataset: str, versions: str | None = None, db: Connection |
         """
     if not table.adds_up and not has_rivals:
         return live
-    if not table.adds_up:
-        return (
-            f"from ({live}) qualify row_number() over (partition by {key} order by precedence desc, load_id desc) = 1"
-        )
-    labels = "".join(f'min("{name}") as "{name}", ' for name in table.names if name not in (*table.key, table.adds_up))
-    latest = f"qualify row_number() over (partition by {key} order by precedence desc) = 1" if has_rivals else ""
     if has_rivals and "document_id" in table.key and (db is None or scalar(db, _HAS_BOTH_RELEASES, dataset)):
         live = _without_unnumbered_twins(live, table)
+    # Most keys have one row, which stands as it is. Finding the others by a hash is far quicker than ranking all.
+    return f"""
+        with live_rows as not materialized ({live}),
+        crowded as materialized (select hash({key}) as code from live_rows group by code having count(*) > 1)
+        from live_rows anti join crowded on hash({key}) = code
+        union all by name
+        ({_one_row_a_key(f"from live_rows semi join crowded on hash({key}) = code", table)})
+    """
+
+
+def _one_row_a_key(rows: str, table: Table) -> str:
+    key = names(table.key)
+    latest = f"qualify row_number() over (partition by {key} order by precedence desc, load_id desc) = 1"
+    if not table.adds_up:
+        return f"from ({rows}) {latest}"
+    labels = "".join(f'min("{name}") as "{name}", ' for name in table.names if name not in (*table.key, table.adds_up))
     # Summed in a fixed order: a parallel sum of doubles can differ in its last digit from one run to the next.
     return f"""
-        with per_file as (
+        from (
             select {key}, list_sum(list_sort(list({table.adds_up}))) as {table.adds_up}, {labels}file, precedence,
                    min(load_id) as load_id, arg_min(row_number, (load_id, row_number)) as row_number
-            from ({live}) group by all
+            from ({rows}) group by all
         )
-        from per_file {latest}
+        {latest}
     """
 
 

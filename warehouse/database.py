@@ -11,6 +11,7 @@ from ..schemas.errors import RunError
 from ..schemas.inputs import DATASETS, SHUTDOWNS
 from ..schemas.ledger import FILE, LOAD_ID, LOADS, PROBLEM, ROW_NUMBER, RUNS
 from ..schemas.table import Column, Table
+from . import history
 from .migrations import FORMAT_VERSION, MIGRATIONS
 from .replacing import STORED_COUNTS
 from .sql import SQL_TYPES, Connection, connect, create_table, plain_errors, scalar, transaction
@@ -104,6 +105,7 @@ def add_declared(db: Connection) -> None:
     """Add each declared table and column that the database lacks."""
     present = set(db.execute("select table_name, column_name from duckdb_columns() where not internal").fetchall())
     tables = {table for table, _ in present}
+    db.execute(history.CREATE_SQL)
     for table in _STORED:
         if table.name not in tables:
             db.execute(create_table(table, table.name))

@@ -1,24 +1,27 @@
 """Writes the cached tables into the next publication on a thread of its own, while the run is still forecasting.
 
 The models hold Python's lock most of the time, and DuckDB and Arrow do not, so this uses a core that would be idle.
-On a large site the draft starts as a copy of the last publication, whose unchanged tables are kept.
+On a large site the draft starts as a copy of the last publication, in which only changed files are replaced.
 """
 
 import os
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from datetime import date
+from itertools import accumulate
 from pathlib import Path
 
-from ..schemas.catalog import HISTORY, INPUTS, KEPT, PUBLISHED, RESULTS
+import pyarrow.parquet as pq
+
+from ..schemas.catalog import INPUTS, KEPT, PUBLISHED, RESULTS
 from ..schemas.site import Site
 from .arrow import flush
-from .cache import Files
+from .cache import Files, step_of
 from .earlier import Contents, copy_earlier
 from .publish import PARQUET, attach, detach, emptying, parquet_file, stamped
 from .splice import join_parquet
-from .sql import connect, literal, names, parquet_source, plain_errors, transaction
+from .sql import connect, literal, names, parquet_source, plain_errors, scalar, transaction
 
 _FILE = "draft.duckdb"
 """Not the final name, or after a crash `swap.mend` could take a half-changed copy for a finished publication."""
@@ -31,9 +34,6 @@ _MEMORY_LIMIT = "500MB"
 
 _CHECKPOINT_BYTES = 1_000_000
 """A judgement: less new Parquet than this is not worth compressing before the end."""
-
-_HISTORIES = {table.name for table in HISTORY.values()}
-_FROM_LEDGER = KEPT.keys() - _HISTORIES
 
 
 class Draft:
@@ -51,16 +51,15 @@ class Draft:
         self._later(self._begin, site, last_run_id)
 
     def offer(self, files: Files, *, is_whole: bool) -> None:
-        """Take in these tables as they stand. Unless `is_whole`, more files may yet be added to each."""
-        files = {name: list(paths) for name, paths in files.items() if name in PUBLISHED and name not in _FROM_LEDGER}
+        """Take in these tables as they stand. Unless `is_whole`, other steps may yet add files to each."""
+        files = _own(files)
         self._later(self._fill, files, is_whole)
         if is_whole:
             self._later(self._export, files)
 
     def finish(self, files: Files) -> None:
         """Make the draft hold exactly these files and let go of it, so that the ledger's tables can be added."""
-        self.offer({name: [] for name in PUBLISHED} | files, is_whole=True)
-        self._later(detach, self._db)
+        self._later(self._complete, _own({name: [] for name in PUBLISHED} | files))
         for job in self._jobs:
             job.result()
         self.close()
@@ -84,7 +83,7 @@ class Draft:
         shutil.rmtree(self.path.parent, ignore_errors=True)
         (self.path.parent / PARQUET).mkdir(parents=True)
         self.contents = copy_earlier(site, last_run_id, self.path)
-        self._of_last_run = self.contents.keys() & RESULTS.keys()
+        self._of_last_run = {name for name, held in self.contents.items() if held and name in RESULTS}
         self._db.execute(
             f"""
             set threads = {max((os.cpu_count() or 1) // 2, 1)}; set memory_limit = '{_MEMORY_LIMIT}';
@@ -94,51 +93,63 @@ class Draft:
         )
         attach(self._db, self.path)
         if not self.contents:
-            self.contents = {name: [] for name in PUBLISHED}
+            self.contents = {name: {} for name in PUBLISHED}
             with transaction(self._db):
                 self._db.execute("; ".join(map(emptying, PUBLISHED.values())))
 
-    def _fill(self, files: Files, is_whole: bool) -> None:
-        """A table gets only the files that it lacks, unless it holds some that no longer belong in it."""
-        wanted = {name: [str(path) for path in paths] for name, paths in files.items()}
-        for name in files.keys() & _HISTORIES:
-            self._drop_old_runs(name, files[name])
-        if not is_whole:  # A copied table that begins with these files may yet turn out unchanged.
-            wanted = {name: paths for name, paths in wanted.items() if not _begins_with(self.contents[name], paths)}
-        if outdated := [name for name, paths in wanted.items() if not _begins_with(paths, self.contents[name])]:
-            self.contents |= {name: [] for name in outdated}
-            self._of_last_run -= set(outdated)
-            # The checkpoint frees their space for the rows that follow.
-            self._db.execute("; ".join([*(emptying(PUBLISHED[name]) for name in outdated), "checkpoint publication"]))
-        written = 0
-        with transaction(self._db):
-            for name, paths in wanted.items():
-                if name in self._of_last_run and paths:
-                    self._restamp(name)
-                    written += _CHECKPOINT_BYTES
-                self._of_last_run.discard(name)
-                if new := files[name][len(self.contents[name]) :]:
-                    rows = stamped(new, self.run_id, self.as_of) if name in RESULTS else f"from {parquet_source(new)}"
-                    self._db.execute(
-                        f"insert into publication.{name} select {names(PUBLISHED[name].names)} from ({rows})"
-                    )
-                    written += sum(path.stat().st_size for path in new)
-                self.contents[name] = paths
-        if written >= _CHECKPOINT_BYTES:
+    def _complete(self, files: Files) -> None:
+        """The run now waits for the draft, so this takes every core."""
+        self._db.execute("reset threads")
+        with ThreadPoolExecutor(os.cpu_count()) as beside:
+            exported = beside.submit(self._export, files)
+            self._fill(files, True, beside.map)
+            exported.result()
+        detach(self._db)
+
+    def _fill(self, files: Files, is_whole: bool, each: Callable[..., Iterable[int]] = map) -> None:
+        """A table loses the files that no longer belong in it, and gets those that it lacks."""
+        if sum([self._drop_outdated(name, paths, is_whole) for name, paths in files.items()]):
+            self._db.execute("checkpoint publication")  # This frees their space for the rows that follow.
+        due = [name for name, paths in files.items() if self._lacking(name, paths) or name in self._of_last_run]
+        due.sort(key=lambda name: -sum(path.stat().st_size for path in self._lacking(name, files[name])))
+        if sum(each(lambda name: self._add(name, files[name]), due)) >= _CHECKPOINT_BYTES:
             self._db.execute("checkpoint publication")
 
-    def _drop_old_runs(self, name: str, paths: list[Path]) -> None:
-        """A history loses its oldest run as it gains one, which must not count as a change to all of it."""
-        held = self.contents[name]
-        if paths and str(paths[0]) in held[1:]:
-            oldest = f"select min(run_id) from {parquet_source(paths[:1])}"
-            self._db.execute(f"delete from publication.{name} where run_id < ({oldest})")
-            self.contents[name] = held[held.index(str(paths[0])) :]
+    def _lacking(self, name: str, paths: list[Path]) -> list[Path]:
+        return [path for path in paths if str(path) not in self.contents[name]]
 
-    def _restamp(self, name: str) -> None:
-        """Results that a run found in the cache are this run's all the same."""
-        self._db.execute(f"update publication.{name} set run_id = {self.run_id}")
-        self._db.execute(f"update publication.{name} set as_of = $day where as_of <> $day", {"day": self.as_of})
+    def _drop_outdated(self, name: str, paths: list[Path], is_whole: bool) -> int:
+        """Of a table that is not whole yet, only the steps that have given their files are judged."""
+        held, wanted, steps = self.contents[name], set(map(str, paths)), set(map(step_of, paths))
+        outdated = {path for path in held if path not in wanted and (is_whole or step_of(Path(path)) in steps)}
+        if outdated and outdated == held.keys():
+            self._db.execute(emptying(PUBLISHED[name]))
+        elif outdated:
+            # DuckDB may renumber a table's rows, but keeps them in order. So a file's rows are found by their place.
+            places = [(end - held[path], end - 1) for path, end in zip(held, accumulate(held.values()), strict=True)]
+            row_at = f"(select rowid from publication.{name} limit 1 offset ?)"
+            for path, place in reversed(list(zip(held, places, strict=True))):
+                if path in outdated:
+                    first, last = (scalar(self._db, f"select {row_at}", at) for at in place)
+                    self._db.execute(f"delete from publication.{name} where rowid between {first} and {last}")
+        self.contents[name] = {path: rows for path, rows in held.items() if path not in outdated}
+        return len(outdated)
+
+    def _add(self, name: str, paths: list[Path]) -> int:
+        """Returns about how many bytes were written."""
+        new, written = self._lacking(name, paths), 0
+        with self._db.cursor() as db, transaction(db):
+            if name in self._of_last_run and self.contents[name]:
+                # Results that a run found in the cache are this run's all the same.
+                db.execute(f"update publication.{name} set run_id = {self.run_id}")
+                db.execute(f"update publication.{name} set as_of = $day where as_of <> $day", {"day": self.as_of})
+                written += _CHECKPOINT_BYTES
+            if new:
+                rows = stamped(new, self.run_id, self.as_of) if name in RESULTS else f"from {parquet_source(new)}"
+                db.execute(f"insert into publication.{name} select {names(PUBLISHED[name].names)} from ({rows})")
+        self._of_last_run.discard(name)
+        self.contents[name] |= {str(path): pq.read_metadata(path).num_rows for path in new}
+        return written + sum(path.stat().st_size for path in new)
 
     def _export(self, files: Files) -> None:
         """The Parquet file of each input, result and history, straight from the cache."""
@@ -157,5 +168,6 @@ class Draft:
             self._exported[name] = paths
 
 
-def _begins_with(paths: list[str], first: list[str]) -> bool:
-    return paths[: len(first)] == first
+def _own(files: Files) -> Files:
+    """Those of the tables that the draft fills."""
+    return {name: list(paths) for name, paths in files.items() if name in PUBLISHED and name not in KEPT}

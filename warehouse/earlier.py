@@ -9,8 +9,8 @@ from .cache import checksum, code_digest, digest, read_record, write_record
 LEAST_BYTES = 20_000_000
 """A judgement: a smaller database is built afresh about as quickly as it is copied and changed."""
 
-Contents = dict[str, list[str]]
-"""The paths of the cached files that each table was made from."""
+Contents = dict[str, dict[str, int]]
+"""The paths of the cached files that each table holds, in the order of its rows, each with its number of rows."""
 
 _RECORD = "publication.json"
 _VIEWS_RECORD = "views.json"

@@ -6,14 +6,16 @@ would misread a site, even if no stored row has to change.
 
 from collections.abc import Callable
 
+from . import history
 from .sql import Connection
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 Step = Callable[[Connection], None]
 
 MIGRATIONS: dict[int, list[Step]] = {
     1: [],
+    2: [history.from_tables],
 }
 """For each format, the steps to the next one, in order.
 

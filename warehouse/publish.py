@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pyarrow.parquet as pq
 
-from ..schemas.catalog import BACKTEST, HISTORY, PUBLISHED, QUARTERLY
+from ..schemas.catalog import BACKTEST, PUBLISHED, QUARTERLY
 from ..schemas.inputs import COST_PARAMETER
 from ..schemas.table import Table
 from .cache import Files
@@ -22,9 +22,8 @@ LINKS = ".run-"
 
 
 def keep_results(db: Connection, files: Files, run_id: int, as_of: date, *, is_quarterly: bool) -> None:
-    """Store what outlives this run. If the run then fails, `end_run` takes it out again."""
-    copies = [(source, table.name, "true") for source, table in HISTORY.items()]
-    copies += [(name, name, "true") for name in BACKTEST]
+    """Store the backtest and the quarterly copies. If the run then fails, `end_run` takes it out again."""
+    copies = [(name, name, "true") for name in BACKTEST]
     if is_quarterly:
         only = {"residual_life": f"parameter = {literal(COST_PARAMETER)}"}
         copies += [(source, table.name, only.get(source, "true")) for source, table in QUARTERLY.items()]

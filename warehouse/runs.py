@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 from datetime import UTC, date, datetime, timedelta
 from importlib.metadata import version
 
-from ..schemas.catalog import BACKTEST, HISTORY, KEPT
+from ..schemas.catalog import BACKTEST, KEPT
 from ..schemas.operation import RetentionSettings
 from ..schemas.source import TableSource
 from .loads import LOADS_SQL, REJECTED_ROWS_SQL
@@ -68,7 +68,7 @@ def end_run(db: Connection, run_id: int, status: str, note: str | None = None) -
             [status, now(), note, run_id],
         )
         if status != "published":
-            for name in KEPT:
+            for name in (*KEPT, "past_results"):
                 db.execute(f"delete from {name} where run_id = ?", [run_id])
 
 
@@ -109,8 +109,7 @@ def published_tally(source: TableSource, run_id: int) -> Tally:
 def prune(db: Connection, retention: RetentionSettings) -> None:
     """Drop what retention no longer keeps. DuckDB reuses the space."""
     with transaction(db):
-        for table in HISTORY.values():
-            db.execute(f"delete from {table.name} where run_id not in ({recent_runs_sql(retention)})")
+        db.execute(f"delete from past_results where run_id not in ({recent_runs_sql(retention)})")
         for name in BACKTEST:
             db.execute(f"delete from {name} where run_id not in ({LAST_BACKTEST_SQL})")
         db.execute(
