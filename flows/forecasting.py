@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
+from operator import call
 
 import pandas as pd
 
@@ -40,16 +41,18 @@ def forecast(run: Run, so_far: Callable[[Files], None]) -> Files:
     so_far(inputs)
     results: list[Files] = []
     run = replace(run, progress=SharedProgress(run.progress))
-    able = [each for each in FORECASTERS if each.reads[0] in inputs]
     shared = SharedRecords(partial(_known, run, inputs), held=2)
     # Two at a time, so that one's chunks keep the cores busy while the other reads and learns from the whole site.
     with ThreadPoolExecutor(2) as both, workers_for(run.site) as workers:
+        able = (each for each in FORECASTERS if each.reads[0] in inputs)
+        steps = [partial(_forecast_one, run, each, inputs, shared, workers) for each in able]
+        steps += [partial(_similar_names, run, inputs, column) for column in _IDENTIFIERS]
         # A Dask cluster is opened and closed by one thread, and has workers enough of its own.
         in_turn = map if run.site.settings.run.dask else both.map
-        for files in in_turn(lambda forecaster: _forecast_one(run, forecaster, inputs, shared, workers), able):
+        for files in in_turn(call, steps):
             results.append(files)
             so_far(merged([inputs, *results]))
-    return merged([inputs, *results, *(_similar_names(run, inputs, column) for column in _IDENTIFIERS)])
+    return merged([inputs, *results])
 
 
 def plan(run: Run, files: Files, so_far: Callable[[Files], None]) -> Files:
@@ -88,13 +91,15 @@ def backtest(run: Run, files: Files) -> Files:
 def _runs(run: Run, inputs: Files) -> Files:
     """`shutdowns` with what logs of replacements and meter readings add to it; nothing if the site has neither."""
     names = ("shutdowns", "replacements")
-    marks = read_table(inputs, DATASETS["shutdowns"].only(["meter_at_stop", "position"]))
-    if "replacements" not in inputs and not needs_completing(marks):
-        return {}
+
+    def completed() -> dict[str, pd.DataFrame]:
+        marks = read_table(inputs, DATASETS["shutdowns"].only(["meter_at_stop", "position"]))
+        if "replacements" not in inputs and not needs_completing(marks):
+            return {}
+        return {"shutdowns": complete_runs(*(read_table(inputs, INPUTS[name]) for name in names))}
+
     key = digest(*(path.parent.name for name in names for path in inputs.get(name, [])))
-    return _cached(
-        run, "runs", key, lambda: {"shutdowns": complete_runs(*(read_table(inputs, INPUTS[name]) for name in names))}
-    )
+    return _cached(run, "input-runs", key, completed)
 
 
 def _forecast_one(run: Run, forecaster: Forecaster, inputs: Files, shared: SharedRecords, workers: Workers) -> Files:
@@ -121,8 +126,10 @@ def _forecast_one(run: Run, forecaster: Forecaster, inputs: Files, shared: Share
 
 def _decide_one(run: Run, decision: Decision, files: Files) -> Files:
     def decide() -> dict[str, pd.DataFrame]:
-        results = {table.name: read_table(files, table) for table in decision.results}
-        return decision.decide(_known(run, files, decision.datasets), results, run.context)
+        with ThreadPoolExecutor(1) as beside:
+            known = beside.submit(_known, run, files, decision.datasets)
+            results = {table.name: read_table(files, table) for table in decision.results}
+        return decision.decide(known.result(), results, run.context)
 
     read = [*decision.datasets, *(table.name for table in decision.results)]
     return _cached(run, f"plan-{decision.name}", _key(run, files, read), decide)
@@ -132,8 +139,8 @@ def _similar_names(run: Run, inputs: Files, column: str) -> Files:
     datasets = [name for name in inputs if name in DATASETS and column in DATASETS[name].names]
 
     def find() -> dict[str, pd.DataFrame]:
-        found = [read_table(inputs, DATASETS[name].only([column]))[column].dropna() for name in datasets]
-        groups = lookalike_groups(pd.concat([names.drop_duplicates() for names in found])) if found else []
+        found = [read_table(inputs, DATASETS[name].only([column]))[column] for name in datasets]
+        groups = lookalike_groups(pd.concat(found)) if found else []
         pairs = [(column, name, group[0]) for group in groups for name in group[1:]]
         return {"similar_names": pd.DataFrame(pairs, columns=["column_name", "name", "similar_to"])}
 

@@ -7,8 +7,8 @@ Whatever is missing or damaged is computed again, so the cache can only ever cos
 import hashlib
 import json
 import shutil
-import zlib
 from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache, partial
 from importlib.metadata import version
@@ -18,6 +18,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import xxhash
 
 from ..schemas.catalog import PUBLISHED
 from ..schemas.table import Table
@@ -48,7 +49,7 @@ def frame_digest(frame: pd.DataFrame) -> str:
     rows = pa.Table.from_pandas(frame, preserve_index=False).combine_chunks()
     with pa.ipc.new_stream(stream, rows.schema) as writer:
         writer.write_table(rows)
-    return hashlib.sha256(memoryview(stream.getvalue())).hexdigest()
+    return xxhash.xxh3_128_hexdigest(memoryview(stream.getvalue()))
 
 
 @cache
@@ -61,12 +62,9 @@ def code_digest() -> str:
 
 
 def checksum(path: Path) -> str:
-    """The file's size and CRC-32. Every run checks the whole cache for damage, so speed matters more than secrecy."""
-    crc = 0
-    with path.open("rb") as file:
-        while block := file.read(2**20):
-            crc = zlib.crc32(block, crc)
-        return f"{file.tell()} {crc}"
+    """Every run checks the whole cache for damage, so speed matters more than secrecy."""
+    with path.open("rb", buffering=0) as file:
+        return hashlib.file_digest(file, xxhash.xxh3_128).hexdigest()
 
 
 def write_record(path: Path, content: object) -> None:
@@ -131,10 +129,10 @@ class Cache:
         self, step: str, key: str, tables: Mapping[str, pd.DataFrame], declared: Mapping[str, Table] = PUBLISHED
     ) -> None:
         piece = self._begin(step, key)
-        for name, frame in tables.items():
-            if len(frame):
-                write_parquet(frame, declared[name], piece / f"{name}.parquet")
-        self._seal(step, key, [f"{name}.parquet" for name, frame in tables.items() if len(frame)])
+        filled = {name: piece / f"{name}.parquet" for name, frame in tables.items() if len(frame)}
+        with ThreadPoolExecutor(2) as both:
+            list(both.map(lambda name: write_parquet(tables[name], declared[name], filled[name]), filled))
+        self._seal(step, key, [path.name for path in filled.values()])
 
     def put_arrays(self, step: str, key: str, arrays: Mapping[str, Any]) -> None:
         np.savez(self._begin(step, key) / _ARRAYS, allow_pickle=False, **arrays)

@@ -15,6 +15,8 @@ def lookalike_groups(identifiers: pd.Series) -> list[list[str]]:
     folded = pc.utf8_lower(names)
     # A parameter that comes from a header is apt to have a space where the limits have an underscore.
     folded = swapped(folded, {" ": "_"} | TWIN_LETTERS)
+    if folded.equals(names):
+        return []
     counts = pc.value_counts(folded)
     is_shared = pc.is_in(folded, counts.field("values").filter(pc.greater(counts.field("counts"), 1)))
     groups: dict[str, list[str]] = {}

@@ -1,8 +1,10 @@
 """Joins every method's forecasts into the tables that a planner acts on."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from ...schemas.catalog import RESULTS
@@ -65,30 +67,30 @@ def _orders(inputs: Frames, results: Frames, context: Context) -> dict[str, pd.D
     # A figure for `on_order` has no date, and is taken to come in time.
     undated = plan["on_order"].mask(plan["has_open_orders"]).fillna(0.0)
     supply = Supply.of((plan["on_hand"].fillna(0.0) + undated).to_numpy(), coming, needs)
-    levels = _levels(plan, demand, needs, results["issue_patterns"], context)
-    if planning.policy == "min_max":
-        required = min_max(plan, demand, needs, coming, supply, levels, planning)
-        # An order is no sounder than the levels that it follows, whose status and note begin with the plan's own.
-        plan = plan.assign(status=levels["status"].array, note=levels["note"].array)
-    else:
-        required = periodic(plan, demand, needs, coming, supply, planning)
-    plan = plan.assign(
-        reorder_point=levels["reorder_point"].to_numpy(),
-        shortage_before_delivery_probability=supply.shortage_probability(
-            demand.course, plan["lead_time_days"].to_numpy()
-        ),
-    )
-
-    lines = pd.concat([required.lines, required.needs], ignore_index=True).astype({"purpose": "str"})
-    orders, curve = order_plan(plan, lines, required, context)
-    return {
-        "demand_forecasts": recommend_demand(results["demand_forecasts"], demand.parts["method"]),
-        "requirement_lines": requirement_lines(lines, plan, as_of),
-        "order_plan": orders.filter(RESULTS["order_plan"].names),
-        "stock_levels": levels,
+    shortage_before = supply.shortage_probability(demand.course, plan["lead_time_days"].to_numpy())
+    # The levels are mostly arithmetic on arrays, which leaves Python's lock free for the orders.
+    with ThreadPoolExecutor(1) as beside:
+        levels = beside.submit(_levels, plan, demand, needs, results["issue_patterns"], context).result
+        if planning.policy == "min_max":
+            required = min_max(plan, demand, needs, coming, supply, levels(), planning)
+            # An order is no sounder than the levels that it follows, whose status and note begin with the plan's own.
+            plan = plan.assign(**{name: levels()[name].array for name in ("status", "note", "reorder_point")})
+        else:
+            required, plan = periodic(plan, demand, needs, coming, supply, planning), plan.assign(reorder_point=np.nan)
+        plan = plan.assign(shortage_before_delivery_probability=shortage_before)
+        lines = pd.concat([required.lines, required.needs], ignore_index=True).astype({"purpose": "str"})
+        orders, curve = order_plan(plan, lines, required, context)
+        tables = {
+            "demand_forecasts": recommend_demand(results["demand_forecasts"], demand.parts["method"]),
+            "requirement_lines": requirement_lines(lines, plan, as_of),
+            "order_plan": orders.filter(RESULTS["order_plan"].names),
+            "budget_curve": curve.assign(method="marginal_analysis", status="ok"),
+            "risks": risks(orders, lives, results["unit_lives"], inputs["limits"], context),
+        }
+    plan = plan.assign(reorder_point=levels()["reorder_point"].array)
+    return tables | {
+        "stock_levels": levels(),
         "open_order_actions": open_order_actions(coming, plan, demand.course, needs, context),
-        "budget_curve": curve.assign(method="marginal_analysis", status="ok"),
-        "risks": risks(orders, lives, results["unit_lives"], inputs["limits"], context),
     }
 
 
