@@ -78,3 +78,5 @@ def main() -> None:
         else:
             raise
         sys.exit(1)
+    finally:
+        gc.freeze()  # Spares Python's last search for cycles, which takes half a second after a large run.

@@ -10,11 +10,11 @@ from operator import call
 import pandas as pd
 
 from ..intake.names.lookalikes import lookalike_groups
-from ..models.core.chunks import Chunk, chunks_of, joined, learned_from
+from ..models.core.chunks import Chunk, chunks_of, joined
 from ..models.core.forecaster import Context, Forecaster, Frames
 from ..models.core.known import known_on
 from ..models.core.runs import complete_runs, needs_completing
-from ..models.plan.decisions import DECISIONS, Decision
+from ..models.plan.decisions import AS_CODES, DECISIONS, Decision
 from ..models.registry import FORECASTERS
 from ..schemas.catalog import INPUTS
 from ..schemas.inputs import DATASETS
@@ -41,7 +41,7 @@ def forecast(run: Run, so_far: Callable[[Files], None]) -> Files:
     so_far(inputs)
     results: list[Files] = []
     run = replace(run, progress=SharedProgress(run.progress))
-    shared = SharedRecords(partial(_known, run, inputs), held=2)
+    shared = SharedRecords(lambda name: _known(run, inputs, [name])[name])
     # Two at a time, so that one's chunks keep the cores busy while the other reads and learns from the whole site.
     with ThreadPoolExecutor(2) as both, workers_for(run.site) as workers:
         able = (each for each in FORECASTERS if each.reads[0] in inputs)
@@ -109,11 +109,11 @@ def _forecast_one(run: Run, forecaster: Forecaster, inputs: Files, shared: Share
         return found
     run.progress.step(f"Forecasting: {forecaster.name}")
     records, context = shared.of(forecaster), run.context
-    learned = learned_from(records.split, forecaster, context)
+    learned = forecaster.learned_from(records.whole, context) if records.digests else None
     common = digest(_key(run, {}, ()), pickle.dumps(learned))
     pieces = [digest(common, rows) for rows in records.digests]
     missing = (
-        (piece, Chunk(forecaster, records.split.piece(number), context, learned))
+        (piece, Chunk(forecaster, records.chunk(number), context, learned))
         for number, piece in enumerate(pieces)
         if not cache.has(step, piece)
     )
@@ -128,7 +128,7 @@ def _decide_one(run: Run, decision: Decision, files: Files) -> Files:
     def decide() -> dict[str, pd.DataFrame]:
         with ThreadPoolExecutor(1) as beside:
             known = beside.submit(_known, run, files, decision.datasets)
-            results = {table.name: read_table(files, table) for table in decision.results}
+            results = {one.name: read_table(files, one, as_codes=one.name in AS_CODES) for one in decision.results}
         return decision.decide(known.result(), results, run.context)
 
     read = [*decision.datasets, *(table.name for table in decision.results)]

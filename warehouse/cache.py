@@ -88,8 +88,8 @@ def step_of(path: Path) -> Path:
     return path.parent.parent
 
 
-def read_table(files: Files, table: Table) -> pd.DataFrame:
-    return read_parquet(files.get(table.name, []), table)
+def read_table(files: Files, table: Table, *, as_codes: bool = False) -> pd.DataFrame:
+    return read_parquet(files.get(table.name, []), table, as_codes=as_codes)
 
 
 @dataclass(frozen=True)

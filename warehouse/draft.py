@@ -163,7 +163,7 @@ class Draft:
                 flush(shutil.copyfile(paths[0], target))
             else:
                 stamp = {"run_id": self.run_id, "as_of": self.as_of} if name in RESULTS else {}
-                join_parquet(paths, PUBLISHED[name], stamp, target)
+                join_parquet(paths, stamp, target)
                 flush(target)
             self._exported[name] = paths
 

@@ -56,7 +56,7 @@ def from_tables(db: Connection) -> None:
 
 def _add(paths: list[Path], as_of: date, db: Connection, table: Table, run_id: int, target: Path) -> bool:
     if paths:
-        join_parquet(paths, table, {"run_id": run_id, "as_of": as_of}, target)
+        join_parquet(paths, {"run_id": run_id, "as_of": as_of}, target)
         with transaction(db):
             _store(db, table, run_id, target.read_bytes())
     return bool(paths)

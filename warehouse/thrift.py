@@ -9,7 +9,7 @@ from typing import Any
 Struct = dict[int, list[Any]]
 """By field number: the code of the field's type, and its value. A list's value is its items' code and its items."""
 
-_TRUE, _FALSE, _BYTE, _I16, _I32, _I64, _DOUBLE, _BINARY, _LIST, _SET, _MAP, _STRUCT = range(1, 13)
+_TRUE, _FALSE, _BYTE, _I16, I32, I64, _DOUBLE, BINARY, LIST, _SET, _MAP, STRUCT = range(1, 13)
 _WIDTHS = {_TRUE: 1, _FALSE: 1, _BYTE: 1, _DOUBLE: 8}
 """The bytes of the types that are passed on as they are. A flag takes one only in a list."""
 _LONG_LIST = 15
@@ -30,28 +30,28 @@ def read_struct(content: bytes, at: int = 0) -> tuple[Struct, int]:
 
 def struct_bytes(fields: Struct) -> bytes:
     written = bytearray()
-    _write(_STRUCT, fields, written)
+    _write(STRUCT, fields, written)
     return bytes(written)
 
 
 def _read(kind: int, content: bytes, at: int) -> tuple[Any, int]:
-    if _I16 <= kind <= _I64:
-        zigzag, at = _read_size(content, at)
+    if _I16 <= kind <= I64:
+        zigzag, at = _read_varint(content, at)
         return (zigzag >> 1) ^ -(zigzag & 1), at
-    if kind == _STRUCT:
+    if kind == STRUCT:
         return read_struct(content, at)
-    if kind in (_LIST, _SET):
+    if kind in (LIST, _SET):
         item_kind, size, at, items = content[at] & 15, content[at] >> 4, at + 1, []
-        size, at = _read_size(content, at) if size == _LONG_LIST else (size, at)
+        size, at = _read_varint(content, at) if size == _LONG_LIST else (size, at)
         for _ in range(size):
             item, at = _read(item_kind, content, at)
             items.append(item)
         return (item_kind, items), at
-    size, at = _read_size(content, at) if kind == _BINARY else (_WIDTHS[kind], at)
+    size, at = _read_varint(content, at) if kind == BINARY else (_WIDTHS[kind], at)
     return content[at : at + size], at + size
 
 
-def _read_size(content: bytes, at: int) -> tuple[int, int]:
+def _read_varint(content: bytes, at: int) -> tuple[int, int]:
     """Seven bits to a byte, the lowest first."""
     size = shift = 0
     while (byte := content[at]) > 127:
@@ -60,9 +60,9 @@ def _read_size(content: bytes, at: int) -> tuple[int, int]:
 
 
 def _write(kind: int, value: Any, written: bytearray) -> None:
-    if _I16 <= kind <= _I64:
-        _write_size((value << 1) ^ (value >> 63), written)
-    elif kind == _STRUCT:
+    if _I16 <= kind <= I64:
+        written += varint((value << 1) ^ (value >> 63))
+    elif kind == STRUCT:
         before = 0
         for number, (field_kind, field) in value.items():
             is_near = 0 < number - before < 16
@@ -73,21 +73,22 @@ def _write(kind: int, value: Any, written: bytearray) -> None:
                 _write(field_kind, field, written)
             before = number
         written.append(0)
-    elif kind in (_LIST, _SET):
+    elif kind in (LIST, _SET):
         item_kind, items = value
         written.append(min(len(items), _LONG_LIST) << 4 | item_kind)
         if len(items) >= _LONG_LIST:
-            _write_size(len(items), written)
+            written += varint(len(items))
         for item in items:
             _write(item_kind, item, written)
     else:
-        if kind == _BINARY:
-            _write_size(len(value), written)
+        if kind == BINARY:
+            written += varint(len(value))
         written += value
 
 
-def _write_size(size: int, written: bytearray) -> None:
+def varint(size: int) -> bytes:
+    written = bytearray()
     while size > 127:
         written.append(size & 127 | 128)
         size >>= 7
-    written.append(size)
+    return bytes(written) + bytes([size])

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...schemas.arrays import Ints
 from ...schemas.catalog import RESULTS
 from ...schemas.inputs import COST_PARAMETER, MEASURED
 from .forecaster import Context, Forecaster, Frames
@@ -19,6 +18,8 @@ MOST_FAILURES = 16
 """With more failing subjects than this in one chunk, the method is at fault, and the run must fail. A judgement."""
 
 Tables = dict[str, pd.DataFrame]
+Cuts = tuple[str, ...]
+"""The first subject of each chunk after the first."""
 
 
 @dataclass(frozen=True)
@@ -31,34 +32,31 @@ class Chunk:
     learned: Any
 
 
-class Split:
-    """Some tables, cut by subject into numbered pieces. A piece is made only when it is asked for."""
+class Pieces:
+    """A table, cut by subject into numbered pieces. A row without a subject belongs to every piece."""
 
-    def __init__(self, frames: Frames, subject: str, cuts: list[str] | None = None) -> None:
-        """`cuts` has the first subject of each piece after the first; by default they follow from the first table."""
-        first = next(iter(frames.values()))[subject]
-        cuts = _cuts(first) if cuts is None else cuts
-        self.frames, self.count = frames, (len(cuts) + 1) * bool(len(first))
-        self._rows = {
-            name: _rows_of_pieces(frame[subject], cuts) for name, frame in frames.items() if cuts and subject in frame
-        }
+    def __init__(self, whole: pd.DataFrame, subject: str, cuts: Cuts) -> None:
+        self.whole, self._rows = whole, []
+        if cuts and subject in whole and len(whole):
+            codes, names = pd.factorize(whole[subject])
+            numbers = np.searchsorted(np.array(cuts, object), names.to_numpy(object), side="right")
+            numbers = np.append(numbers, -1).astype(np.int32)[codes]
+            order = np.argsort(numbers, kind="stable")
+            shared, *own = np.split(order, np.searchsorted(numbers[order], np.arange(len(cuts) + 1)))
+            self._rows = [np.union1d(shared, rows) if len(shared) else rows for rows in own]
 
-    def piece(self, number: int) -> Frames:
-        return {
-            name: frame.take(self._rows[name][number]).reset_index(drop=True) if name in self._rows else frame
-            for name, frame in self.frames.items()
-        }
+    def __getitem__(self, number: int) -> pd.DataFrame:
+        return self.whole.take(self._rows[number]).reset_index(drop=True) if self._rows else self.whole
 
 
 def chunks_of(forecaster: Forecaster, frames: Frames, context: Context) -> Iterator[Chunk]:
     """Learn from the whole site, then hand out its subjects in order."""
-    split = Split({name: frames[name] for name in forecaster.reads}, forecaster.subject)
-    learned = learned_from(split, forecaster, context)
-    return (Chunk(forecaster, split.piece(number), context, learned) for number in range(split.count))
-
-
-def learned_from(split: Split, forecaster: Forecaster, context: Context) -> Any:
-    return forecaster.learn(split.frames, context) if forecaster.learn and split.count else None
+    frames = {name: frames[name] for name in forecaster.reads}
+    subjects = frames[forecaster.reads[0]][forecaster.subject]
+    if len(subjects):
+        learned = forecaster.learned_from(frames, context)
+        for piece in _split(frames, forecaster.subject, cuts_of(subjects, forecaster.slowness)):
+            yield Chunk(forecaster, piece, context, learned)
 
 
 def forecast_chunk(chunk: Chunk) -> Tables:
@@ -74,8 +72,7 @@ def forecast_chunk(chunk: Chunk) -> Tables:
         except Exception as error:
             subjects = sorted(frames[forecaster.reads[0]][forecaster.subject].unique())
             if len(subjects) > 1:
-                halves = Split(frames, forecaster.subject, [subjects[len(subjects) // 2]])
-                waiting += [halves.piece(1), halves.piece(0)]
+                waiting += reversed(list(_split(frames, forecaster.subject, (subjects[len(subjects) // 2],))))
                 continue
             failures += 1
             if failures > MOST_FAILURES:
@@ -92,30 +89,25 @@ def joined(results: Sequence[Tables]) -> Tables:
     }
 
 
-def _cuts(subjects: pd.Series) -> list[str]:
-    """The first subject of each chunk after the first.
+def cuts_of(subjects: pd.Series, slowness: float) -> Cuts:
+    """Within the range of allowed sizes, a cut falls on the subject with the least hash.
 
-    Within the range of allowed sizes, a cut falls on the subject with the least hash. New rows therefore seldom
-    move a cut, and the chunks that they do not touch are found in the cache.
+    New rows therefore seldom move a cut, and the chunks that they do not touch are found in the cache.
     """
     rows = subjects.value_counts(sort=False).sort_index()
-    filled = np.cumsum(np.maximum(rows.to_numpy() / CHUNK_ROWS, 1 / CHUNK_SUBJECTS))
+    filled = np.cumsum(np.maximum(slowness * rows.to_numpy() / CHUNK_ROWS, 1 / CHUNK_SUBJECTS))
     hashes = pd.util.hash_array(rows.index.to_numpy(object), categorize=False)
     cuts, start = [], 0
     while start < len(rows) - 1 and filled[-1] - (done := filled[start - 1] if start else 0.0) > 1.001:
         first, last = np.searchsorted(filled, done + np.array([0.6, 1.0])).clip(start + 1, len(rows) - 1)
         start = first + np.argmin(hashes[first : last + 1])
         cuts.append(rows.index[start])
-    return cuts
+    return tuple(cuts)
 
 
-def _rows_of_pieces(subjects: pd.Series, cuts: list[str]) -> list[Ints]:
-    """A row without a subject belongs to every piece."""
-    codes, names = pd.factorize(subjects)
-    numbers = np.append(np.searchsorted(np.array(cuts, object), names.to_numpy(object), side="right"), -1)[codes]
-    order = np.argsort(numbers, kind="stable")
-    shared, *own = np.split(order, np.searchsorted(numbers[order], np.arange(len(cuts) + 1)))
-    return [np.union1d(shared, rows) if len(shared) else rows for rows in own]
+def _split(frames: Frames, subject: str, cuts: Cuts) -> Iterator[Frames]:
+    pieces = {name: Pieces(frame, subject, cuts) for name, frame in frames.items()}
+    return ({name: each[number] for name, each in pieces.items()} for number in range(len(cuts) + 1))
 
 
 def _failed(forecaster: Forecaster, frames: Frames, error: Exception) -> Tables:

@@ -45,11 +45,16 @@ class Forecaster:
     """The plan uses the family that the settings name, and the other only where that has no answer."""
     ranks: tuple[str, ...] = ()
     """The methods that the plan may use, the best first, where they are not `methods`."""
+    slowness: float = 1.0
+    """About how many times longer it takes over a row than most methods do. Its chunks hold that many fewer rows."""
 
     @property
     def ranked_methods(self) -> tuple[str, ...]:
         return self.ranks or self.methods
 
+    def learned_from(self, frames: Frames, context: Context) -> Any:
+        return self.learn(frames, context) if self.learn else None
+
     def run(self, frames: Frames, context: Context) -> dict[str, pd.DataFrame]:
         """Learn and forecast in one piece."""
-        return self.forecast(frames, context, self.learn(frames, context) if self.learn else None)
+        return self.forecast(frames, context, self.learned_from(frames, context))

@@ -143,4 +143,5 @@ FORECASTER = Forecaster(
     (METHOD,),
     forecast,
     learn,
+    slowness=3,
 )

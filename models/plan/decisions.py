@@ -115,6 +115,9 @@ _LIFE = """
 
 _SECTIONS = RESULTS["track_sections"].only(["asset_id", "line_id", "from_m", "to_m"])
 
+AS_CODES = ("demand_distributions",)
+"""The results whose text may come as categories: they have twenty rows for a part, and are only searched."""
+
 DECISIONS = (
     Decision(
         "assets",

@@ -93,7 +93,8 @@ def evaluated(demand: Demand, reorder_point: Floats, max_stock: Floats) -> Optio
     undershoot = size * (1 + demand.size_variation[:, None]) / 2 - step / 2
     issues_per_order = np.minimum((span + step + undershoot) / size, 1 + span / size).clip(min=1)
 
-    (at_least, up_to_least), (at_most, up_to_most) = _read(demand, least), _read(demand, max_stock)
+    curves = _Curves(demand)
+    (at_least, up_to_least), (at_most, up_to_most) = curves.read(least), curves.read(max_stock)
     summed = up_to_most - up_to_least + (at_least - at_most) * np.minimum(step, span) / 2
     below_most = np.divide(summed, span, out=at_most.copy(), where=span > 0).clip(at_most, at_least)
     missed = below_most + (at_most - below_most) / issues_per_order
@@ -112,19 +113,28 @@ def left_over(position: Floats, mean: Floats, variance: Floats) -> Floats:
     return (position * ndtr(score) - mean * ndtr(score - sigma)).clip(min=0)
 
 
-def _read(demand: Demand, positions: Floats) -> tuple[Floats, Floats]:
-    """The chance that the cover exceeds each position, and its integral from zero, with the curve read as linear."""
-    count = len(positions)
-    quantities = np.hstack([np.zeros((count, 1)), demand.quantities])
-    exceeded = np.hstack([np.ones((count, 1)), demand.exceeded])
-    areas = np.cumsum(np.diff(quantities, axis=1) * (exceeded[:, 1:] + exceeded[:, :-1]) / 2, axis=1)
-    areas = np.hstack([np.zeros((count, 1)), areas])
-    # Each part's curve is scaled into a unit of its own on one axis, so that one interpolation serves all parts.
-    last, offset = quantities[:, -1:], 2.0 * np.arange(count)[:, None]
-    within = np.minimum(positions, last)
-    point = np.searchsorted((quantities / last + offset).ravel(), within / last + offset, side="right") - 1
-    following = np.minimum(point + 1, (np.arange(1, count + 1) * quantities.shape[1] - 1)[:, None])
-    start, chance = quantities.ravel()[point], exceeded.ravel()[point]
-    share = (within - start) / (quantities.ravel()[following] - start).clip(min=1e-12)
-    here = chance + (exceeded.ravel()[following] - chance) * share.clip(0, 1)
-    return here, areas.ravel()[point] + (within - start) * (chance + here) / 2
+class _Curves:
+    """The chance that each part's cover exceeds a position, read as linear between the points of its curve."""
+
+    def __init__(self, demand: Demand) -> None:
+        count = len(demand.quantities)
+        quantities = np.hstack([np.zeros((count, 1)), demand.quantities])
+        exceeded = np.hstack([np.ones((count, 1)), demand.exceeded])
+        # The step from each point to the next; the last point has none.
+        widths, rises = (np.diff(values, axis=1, append=values[:, -1:]) for values in (quantities, exceeded))
+        areas = np.zeros_like(quantities)
+        np.cumsum(widths[:, :-1] * (exceeded[:, 1:] + exceeded[:, :-1]) / 2, axis=1, out=areas[:, 1:])
+        self._points = np.stack([quantities, exceeded, widths.clip(min=1e-12), rises, areas]).reshape(5, -1)
+        # Each part's curve is scaled into a unit of its own on one axis, so that one search serves all parts.
+        self._last, self._offset = quantities[:, -1:], 2.0 * np.arange(count)[:, None]
+        self._axis = (quantities / self._last + self._offset).ravel()
+
+    def read(self, positions: Floats) -> tuple[Floats, Floats]:
+        """The chance at each position, and its integral from zero."""
+        within = np.minimum(positions, self._last)
+        # Positions rise along each row. Unlike a search, `interp` then looks on from where it found the one before.
+        point = np.interp(within / self._last + self._offset, self._axis, np.arange(len(self._axis)))
+        point = np.nan_to_num(point, copy=False).astype(np.intp)
+        start, chance, width, rise, area = (values.take(point) for values in self._points)
+        here = chance + rise * ((within - start) / width).clip(0, 1)
+        return here, area + (within - start) * (chance + here) / 2
