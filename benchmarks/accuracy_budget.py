@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from wearcast.models.plan.budget import share_budget
+from wearcast.models.plan.budget import Claims, share
 from wearcast.models.stock import intermittent
 
 from .public_demand import FILES, Cut
@@ -51,7 +51,9 @@ def _trial(cut: Cut, prices: pd.Series, level: float) -> pd.DataFrame:
     parts = parts[parts["unit_price"] > 0]
 
     def bought(budget: float) -> pd.Series:
-        return share_budget(parts, answer["demand_distributions"], budget, None)[0]["order_quantity"]
+        claims = Claims(parts.assign(shortage_cost=np.nan), answer["demand_distributions"], None, tops_up=True)
+        (bought,), _ = share([claims.offers()], budget)
+        return claims.funded(bought)["order_quantity"]
 
     covered = (parts["demand"] <= parts["needed_quantity"]).sum()
     too_little, enough = 0.0, 2 * float(parts["needed_quantity"] @ parts["unit_price"])

@@ -15,6 +15,9 @@ from wearcast.models.core.chunks import Tables, chunks_of, forecast_chunk, joine
 from wearcast.models.core.forecaster import Forecaster, Frames
 from wearcast.models.core.terms import part_terms
 from wearcast.models.stock import intermittent
+from wearcast.models.stock.lead_times import usual_lead_days
+from wearcast.models.stock.levels.basis import basis_of
+from wearcast.models.stock.levels.choice import candidates_of, pricing_of
 from wearcast.models.stock.levels.table import stock_levels
 from wearcast.models.wear import trends
 from wearcast.schemas.frames import conform
@@ -173,8 +176,14 @@ def _levels(python: Path, parts: int = 50_000) -> tuple[Any, ...]:
         **{"method": "renewal", "status": "ok", "note": "", "issue_size": 1.0},
         **{"is_from_issues": False, "is_divisible": False},
     )
-    no_patterns = conform(pd.DataFrame(), ISSUE_PATTERNS)
-    ours, seconds = _timed(lambda: stock_levels(terms, no_patterns, lambda days: (per_year * days / 365.25,) * 2, now))
+    no_patterns = conform(pd.DataFrame(), ISSUE_PATTERNS).reindex(terms.index)
+
+    def levels() -> pd.DataFrame:
+        basis = basis_of(terms, no_patterns, lambda days: (per_year * days / 365.25,) * 2, usual_lead_days(terms), now)
+        candidates = candidates_of(basis.options, basis.demand, basis.stakes, now.settings.planning)
+        return stock_levels(terms, basis, pricing_of([candidates], peer_fill), now)
+
+    ours, seconds = _timed(levels)
     low = ours["reorder_point"].fillna(-1).to_numpy()
     fill, cost = exactly(low, ours["max_stock"].to_numpy() - low)
     agreement = f"fills {fill:.1%} against {peer_fill:.1%}, at {cost / peer_cost:.2f} of the yearly cost"

@@ -1,7 +1,7 @@
-"""The steps from stored rows to answers: forecast, plan, backtest. Each redoes only what its inputs changed."""
+"""The steps from stored rows to forecasts, and to their backtest. Each redoes only what its inputs changed."""
 
 import pickle
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
@@ -12,17 +12,16 @@ import pandas as pd
 from ..intake.names.lookalikes import lookalike_groups
 from ..models.core.chunks import Chunk, chunks_of, joined
 from ..models.core.forecaster import Context, Forecaster, Frames
-from ..models.core.known import known_on
 from ..models.core.runs import complete_runs, needs_completing
-from ..models.plan.decisions import AS_CODES, DECISIONS, Decision
 from ..models.registry import FORECASTERS
 from ..schemas.catalog import INPUTS
 from ..schemas.inputs import DATASETS
-from ..warehouse.cache import Cache, Files, code_digest, digest, merged, read_table
+from ..warehouse.cache import Cache, Files, digest, merged, read_table
 from ..warehouse.database import working
 from .part_records import as_one_history
 from .progress import SharedProgress
 from .records import SharedRecords
+from .reuse import cached, key_of, known
 from .run import Run
 from .surveys import with_track
 from .workers import Workers, workers_for
@@ -41,7 +40,7 @@ def forecast(run: Run, so_far: Callable[[Files], None]) -> Files:
     so_far(inputs)
     results: list[Files] = []
     run = replace(run, progress=SharedProgress(run.progress))
-    shared = SharedRecords(lambda name: _known(run, inputs, [name])[name])
+    shared = SharedRecords(lambda name: known(run, inputs, [name])[name])
     # Two at a time, so that one's chunks keep the cores busy while the other reads and learns from the whole site.
     with ThreadPoolExecutor(2) as both, workers_for(run.site) as workers:
         able = (each for each in FORECASTERS if each.reads[0] in inputs)
@@ -53,17 +52,6 @@ def forecast(run: Run, so_far: Callable[[Files], None]) -> Files:
             results.append(files)
             so_far(merged([inputs, *results]))
     return merged([inputs, *results])
-
-
-def plan(run: Run, files: Files, so_far: Callable[[Files], None]) -> Files:
-    """The same tables, with the recommended rows marked and the decisions added."""
-    run.progress.step("Planning orders and actions")
-    for decision in DECISIONS:
-        tables = _decide_one(run, decision, files)
-        files = files | tables
-        if decision is not DECISIONS[-1]:
-            so_far(tables)
-    return files
 
 
 def backtest(run: Run, files: Files) -> Files:
@@ -79,13 +67,13 @@ def backtest(run: Run, files: Files) -> Files:
             return joined(parts).get(table, pd.DataFrame())
 
         def score() -> dict[str, pd.DataFrame]:
-            known = _known(run, files, DATASETS)
+            frames = known(run, files, DATASETS)
             return {
-                "backtest_scores": replay(known, run.context, FORECASTERS, forecast_on),
-                "policy_replays": replay_policies(known, run.context, forecast_on),
+                "backtest_scores": replay(frames, run.context, FORECASTERS, forecast_on),
+                "policy_replays": replay_policies(frames, run.context, forecast_on),
             }
 
-        return files | _cached(run, "backtest", _key(run, files, DATASETS), score)
+        return files | cached(run, "backtest", key_of(run, files, DATASETS), score)
 
 
 def _runs(run: Run, inputs: Files) -> Files:
@@ -99,18 +87,18 @@ def _runs(run: Run, inputs: Files) -> Files:
         return {"shutdowns": complete_runs(*(read_table(inputs, INPUTS[name]) for name in names))}
 
     key = digest(*(path.parent.name for name in names for path in inputs.get(name, [])))
-    return _cached(run, "input-runs", key, completed)
+    return cached(run, "input-runs", key, completed)
 
 
 def _forecast_one(run: Run, forecaster: Forecaster, inputs: Files, shared: SharedRecords, workers: Workers) -> Files:
-    cache, key = Cache(run.site.cache), _key(run, inputs, forecaster.reads)
+    cache, key = Cache(run.site.cache), key_of(run, inputs, forecaster.reads)
     step = f"forecast-{digest(forecaster.name, *forecaster.reads)[:8]}"
     if (found := cache.finished(step, key)) is not None:
         return found
     run.progress.step(f"Forecasting: {forecaster.name}")
     records, context = shared.of(forecaster), run.context
     learned = forecaster.learned_from(records.whole, context) if records.digests else None
-    common = digest(_key(run, {}, ()), pickle.dumps(learned))
+    common = digest(key_of(run, {}, ()), pickle.dumps(learned))
     pieces = [digest(common, rows) for rows in records.digests]
     missing = (
         (piece, Chunk(forecaster, records.chunk(number), context, learned))
@@ -124,17 +112,6 @@ def _forecast_one(run: Run, forecaster: Forecaster, inputs: Files, shared: Share
     return cache.finish(step, key, pieces)
 
 
-def _decide_one(run: Run, decision: Decision, files: Files) -> Files:
-    def decide() -> dict[str, pd.DataFrame]:
-        with ThreadPoolExecutor(1) as beside:
-            known = beside.submit(_known, run, files, decision.datasets)
-            results = {one.name: read_table(files, one, as_codes=one.name in AS_CODES) for one in decision.results}
-        return decision.decide(known.result(), results, run.context)
-
-    read = [*decision.datasets, *(table.name for table in decision.results)]
-    return _cached(run, f"plan-{decision.name}", _key(run, files, read), decide)
-
-
 def _similar_names(run: Run, inputs: Files, column: str) -> Files:
     datasets = [name for name in inputs if name in DATASETS and column in DATASETS[name].names]
 
@@ -144,21 +121,4 @@ def _similar_names(run: Run, inputs: Files, column: str) -> Files:
         pairs = [(column, name, group[0]) for group in groups for name in group[1:]]
         return {"similar_names": pd.DataFrame(pairs, columns=["column_name", "name", "similar_to"])}
 
-    return _cached(run, f"names-{column}", digest(*(inputs[name][0].parent.name for name in datasets)), find)
-
-
-def _cached(run: Run, step: str, key: str, compute: Callable[[], dict[str, pd.DataFrame]]) -> Files:
-    cache = Cache(run.site.cache)
-    if not cache.has(step, key):
-        cache.put(step, key, compute())
-    return cache.finish(step, key, [key])
-
-
-def _key(run: Run, files: Files, names: Iterable[str]) -> str:
-    """A cached file's path already stands for its content."""
-    paths = (str(path.relative_to(run.site.cache)) for name in names for path in files.get(name, []))
-    return digest(code_digest(), str(run.as_of), run.context.settings.model_dump_json(), *paths)
-
-
-def _known(run: Run, files: Files, names: Iterable[str]) -> Frames:
-    return known_on(run.context.as_of, {name: read_table(files, DATASETS[name]) for name in names})
+    return cached(run, f"names-{column}", digest(*(inputs[name][0].parent.name for name in datasets)), find)

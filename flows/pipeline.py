@@ -15,7 +15,7 @@ from ..warehouse.integrity import check_not_behind, lost_database_fault
 from ..warehouse.lock import writer_lock
 from ..warehouse.reader import open_publication
 from ..warehouse.snapshot import take_snapshot
-from . import forecasting, loading, publishing, sources
+from . import forecasting, loading, planning, publishing, sources
 from .progress import Progress
 from .run import Outcome, Request, Run
 from .signatures import Taken, settings_signature
@@ -69,7 +69,7 @@ def _stages(run: Run, stage: Stage, draft: Draft) -> Outcome:
             loads.retract(db, run.run_id, run.request.load_id)
     files = stage(forecasting.forecast, run, partial(publishing.offer, draft))
     publishing.offer(draft, files, is_whole=True)
-    files = stage(forecasting.plan, run, files, partial(publishing.offer_decided, run, draft))
+    files = stage(planning.plan, run, files, partial(publishing.offer_decided, run, draft))
     if run.request.has_backtest:
         files = stage(forecasting.backtest, run, files)
     outcome = stage(publishing.publish, run, draft, files)

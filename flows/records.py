@@ -43,9 +43,8 @@ class SharedRecords:
             if self._read(forecaster.reads[0]).empty:
                 return Records({}, [])
             cuts = self._cuts(forecaster.reads[0], forecaster.subject, forecaster.slowness)
-            pieces, digests = zip(
-                *(self._pieces(name, forecaster.subject, cuts) for name in forecaster.reads), strict=True
-            )
+            cut = [self._pieces(name, forecaster.subject, cuts) for name in forecaster.reads]
+        pieces, digests = zip(*cut, strict=True)
         return Records(dict(zip(forecaster.reads, pieces, strict=True)), list(map(digest, *digests)))
 
     def _find_cuts(self, dataset: str, subject: str, slowness: float) -> Cuts:

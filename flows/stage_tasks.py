@@ -14,7 +14,7 @@ from ..schemas.errors import RunError
 from ..schemas.site import Site
 from ..schemas.source import Compared
 from ..warehouse.reader import open_publication
-from . import forecasting, loading
+from . import forecasting, loading, planning
 from .pipeline import run_pipeline
 from .progress import Progress
 from .run import Outcome, Request
@@ -26,7 +26,7 @@ TASK_RETRY_SECONDS = [1.0, 5.0]
 MOST_ORDERS = 200
 """Rows in the artifact of orders due. A judgement: Prefect keeps each run's artifact whole in its database."""
 
-_REPEATABLE = (loading.find_arrivals, forecasting.forecast, forecasting.plan, forecasting.backtest)
+_REPEATABLE = (loading.find_arrivals, forecasting.forecast, planning.plan, forecasting.backtest)
 """The stages that leave nothing half done. After a fault in another, the whole run must be repeated."""
 
 

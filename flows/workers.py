@@ -23,6 +23,10 @@ WORKER_WAIT_SECONDS = 60
 Label = TypeVar("Label")
 
 
+def thread_count() -> int:
+    return min(os.cpu_count() or 1, MOST_THREADS)
+
+
 class Workers:
     """Starts nothing until the first chunk comes, since many runs find every answer in the cache."""
 
@@ -67,7 +71,7 @@ def workers_for(site: Site) -> Iterator[Workers]:
 
 class _Threads:
     def __init__(self, stack: ExitStack) -> None:
-        self.width = min(os.cpu_count() or 1, MOST_THREADS)
+        self.width = thread_count()
         self._executor = ThreadPoolExecutor(self.width)
         stack.callback(self._executor.shutdown, cancel_futures=True)
 

@@ -62,18 +62,13 @@ def write_rows(rows: pa.Table, target: Path | pa.NativeFile) -> None:
         writer.write_table(rows)
 
 
-def read_parquet(paths: Sequence[Path], table: Table, *, as_codes: bool = False) -> pd.DataFrame:
-    """With `as_codes`, text comes as categories, which is quicker where each text stands in many rows."""
-    coded = [column.name for column in table.columns if as_codes and column.kind == "text"]
-    parts = []
-    for path in paths:
-        with pq.ParquetFile(path, read_dictionary=coded) as file:
-            parts.append(file.read(columns=table.names))
-    if not parts:
-        return empty_frame(table)
-    rows = pa.concat_tables(parts)
-    categories = {name: rows[name].to_pandas() for name in coded}
-    return to_frame(rows.drop_columns(coded), table).assign(**categories)[table.names]
+def read_parquet(paths: Sequence[Path], table: Table) -> pd.DataFrame:
+    return to_frame(pa.concat_tables(read_rows(path, table) for path in paths), table) if paths else empty_frame(table)
+
+
+def read_rows(path: Path, table: Table) -> pa.Table:
+    with pq.ParquetFile(path) as file:
+        return file.read(columns=table.names)
 
 
 def flush(path: Path) -> None:

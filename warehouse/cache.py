@@ -9,6 +9,7 @@ import json
 import shutil
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from importlib.metadata import version
@@ -45,8 +46,11 @@ def digest(*parts: str | bytes) -> str:
 
 
 def frame_digest(frame: pd.DataFrame) -> str:
-    stream = pa.BufferOutputStream()
-    rows = pa.Table.from_pandas(frame, preserve_index=False).combine_chunks()
+    return rows_digest(pa.Table.from_pandas(frame, preserve_index=False))
+
+
+def rows_digest(rows: pa.Table) -> str:
+    stream, rows = pa.BufferOutputStream(), rows.combine_chunks()
     with pa.ipc.new_stream(stream, rows.schema) as writer:
         writer.write_table(rows)
     return xxhash.xxh3_128_hexdigest(memoryview(stream.getvalue()))
@@ -88,8 +92,8 @@ def step_of(path: Path) -> Path:
     return path.parent.parent
 
 
-def read_table(files: Files, table: Table, *, as_codes: bool = False) -> pd.DataFrame:
-    return read_parquet(files.get(table.name, []), table, as_codes=as_codes)
+def read_table(files: Files, table: Table) -> pd.DataFrame:
+    return read_parquet(files.get(table.name, []), table)
 
 
 @dataclass(frozen=True)
@@ -144,6 +148,18 @@ class Cache:
         with np.load(self.folder / step / key / _ARRAYS) as arrays:
             return dict(arrays)
 
+    def note(self, step: str, key: str, content: object) -> None:
+        """Make this JSON the step's only record."""
+        self.keep(step, [])
+        write_record(self.folder / step / key, content)
+
+    def recall(self, step: str, key: str) -> Any:
+        return read_record(self.folder / step / key)
+
+    def name_of(self, path: Path) -> str:
+        """A cached file's name, which stays when the site is moved."""
+        return str(path.relative_to(self.folder))
+
     def keep(self, step: str, pieces: list[str]) -> None:
         """Drop all the step's other pieces."""
         folder = self.folder / step
@@ -192,9 +208,11 @@ def merged(parts: Iterable[Files]) -> Files:
 
 
 def _make_folder(folder: Path) -> None:
+    """Safe for several threads: it removes only a file or a broken link that stands in the folder's place."""
     if not folder.is_dir():
-        _remove(folder)
-        folder.mkdir(parents=True)
+        with suppress(IsADirectoryError, PermissionError):
+            folder.unlink(missing_ok=True)
+        folder.mkdir(parents=True, exist_ok=True)
 
 
 def _make_empty(folder: Path) -> None:

@@ -27,7 +27,7 @@ from ..stock.following import Levels, Store, follow
 from ..stock.history import single_issues, stocked_parts
 from ..stock.lead_times import lead_days, usual_lead_days
 from ..stock.levels.basis import Basis, basis_of
-from ..stock.levels.choice import choose
+from ..stock.levels.choice import candidates_of, choose, price_bands, pricing_of
 
 CURVE_TARGETS = (0.5, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99, 0.998)
 """The fill rates asked of `min_max` to draw its curve, beside the site's own. A judgement: closer together
@@ -106,9 +106,11 @@ def _policies(
             issue_size=np.nan,
             is_divisible=pattern["issue_multiple"] == 0,
         )
-        bases = [basis := basis_of(parts, pattern, lambda ahead: (0 * ahead, 0 * ahead), then)]
+        bases = [basis := basis_of(parts, pattern, lambda ahead: (0 * ahead, 0 * ahead), usual_lead_days(parts), then)]
+        candidates = candidates_of(basis.options, basis.demand, basis.stakes, planning)
         for policy in curve:
-            levels = choose(basis.options, basis.demand, basis.stakes, planning, policy.target).levels
+            pricing = pricing_of([candidates], policy.target)
+            levels = choose(basis.options, basis.demand, basis.stakes, planning, policy.target, pricing).levels
             policy.levels[day] = (levels.reorder_point, levels.max_stock)
         if day in ordering_days:
             required = answers(intermittent.FORECASTER, intermittent.METHOD)["required_quantity"].fillna(0.0).to_numpy()
@@ -137,7 +139,7 @@ def _scored(policy: _Policy, store: Store, basis: Basis, is_followed: Flags) -> 
     parts = parts.assign(parts=1, first_issues=by_part.sum(is_first * 1.0), value=parts["mean_stock"] * stakes.price)
     groups = (
         np.full(len(parts), "all"),
-        np.array(PRICE_BANDS)[stakes.price_band],
+        np.array(PRICE_BANDS)[price_bands(stakes.price[stakes.is_candidate]).band(stakes.price)],
         np.array(IMPORTANCES)[stakes.importance],
     )
     sums = pd.concat([parts[is_followed].groupby(group[is_followed]).sum(min_count=1) for group in groups])

@@ -95,7 +95,7 @@ def cuts_of(subjects: pd.Series, slowness: float) -> Cuts:
     New rows therefore seldom move a cut, and the chunks that they do not touch are found in the cache.
     """
     rows = subjects.value_counts(sort=False).sort_index()
-    filled = np.cumsum(np.maximum(slowness * rows.to_numpy() / CHUNK_ROWS, 1 / CHUNK_SUBJECTS))
+    filled = np.cumsum(slowness * np.maximum(rows.to_numpy() / CHUNK_ROWS, 1 / CHUNK_SUBJECTS))
     hashes = pd.util.hash_array(rows.index.to_numpy(object), categorize=False)
     cuts, start = [], 0
     while start < len(rows) - 1 and filled[-1] - (done := filled[start - 1] if start else 0.0) > 1.001:

@@ -46,7 +46,7 @@ class Forecaster:
     ranks: tuple[str, ...] = ()
     """The methods that the plan may use, the best first, where they are not `methods`."""
     slowness: float = 1.0
-    """About how many times longer it takes over a row than most methods do. Its chunks hold that many fewer rows."""
+    """About how many times longer it takes over a row than most methods do. Its chunks are that much smaller."""
 
     @property
     def ranked_methods(self) -> tuple[str, ...]:

@@ -1,7 +1,7 @@
 """Shares a budget among parts by marginal analysis.
 
 A part's order grows in steps. A step's worth is the expected shortage that it removes, in issues, times the part's
-criticality, per unit of money. Overdue pieces are bought first, then those that bring a part to the service floor,
+weight, per unit of money. Overdue pieces are bought first, then those that bring a part to the service floor,
 then the rest; within each of the three, the steps of most worth come first.
 
 Expected shortage is convex in stock. So a part's steps fall in worth, also when the first is a large minimum order,
@@ -9,7 +9,8 @@ and they already form the concave hull. Each point that the ranked steps reach i
 money, among orders made of such steps.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 import pandas as pd
@@ -26,14 +27,11 @@ CURVE_POINTS = 200
 
 @dataclass(frozen=True)
 class _Supply:
-    """Shape (parts,). The price is 0 for a part that stands outside the budget."""
+    """Shape (parts,)."""
 
     price: Floats
     pack: Floats
     least_order: Floats
-
-    def take(self, parts: Ints) -> "_Supply":
-        return _Supply(self.price[parts], self.pack[parts], self.least_order[parts])
 
     def rounded_up(self, pieces: Floats) -> Floats:
         """The smallest allowed orders that hold these pieces; shape (parts, any)."""
@@ -41,48 +39,104 @@ class _Supply:
 
 
 @dataclass(frozen=True)
-class _Steps:
-    """Every step of every part, in the order of buying."""
+class Offers:
+    """What money can buy for some parts. Those without a price stand outside the budget, and count only in `before`."""
 
-    part: np.ndarray
+    price: Floats
+    """This and the next four have an entry for each part with a price."""
+    pack: Floats
+    least_order: Floats
+    criticality: Floats
+    shortage_cost: Floats
+    part: Ints
+    """This and the next six have an entry for each step."""
     order: Floats
     """The part's whole order after this step."""
     cost: Floats
     shortage_removed: Floats
     chance_removed: Floats
+    worth: Floats
+    """Before the part's weight."""
+    turn: Ints
+    """0 for overdue pieces, 1 for those up to the service floor, and 2 for the rest."""
+    before: Floats
+    """Sums over all the parts before any money is spent: parts, chance of a shortage, shortage, and issues."""
 
 
-def share_budget(
-    parts: pd.DataFrame, curves: pd.DataFrame, budget: float | None, service_floor: float | None, tops_up: bool = True
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Each part's order with its risk, and the curve of money against service.
+@dataclass(frozen=True)
+class _Steps:
+    """Every step of every part, in the order of buying. The fields are those of `Offers`."""
+
+    part: Ints
+    order: Floats
+    cost: Floats
+    shortage_removed: Floats
+    chance_removed: Floats
+
+
+class Claims:
+    """Some parts' claims on the budget.
 
     `parts` has part_id, position (stock less fixed needs; demand comes on top), overdue_quantity, needed_quantity
-    (the order without a budget), unit_price, pack_size, min_order, criticality, and the mean pieces in one issue of
-    its demand (issue_size) and in one fixed need (need_size; the same if absent). `curves` has the points of each
-    part's demand distribution. Parts without a price get what they need and stand outside the budget. Money left
-    over buys more than is needed only if it `tops_up`.
-
-    The first frame has the index of `parts`, with order_quantity, shortage_probability and expected_shortage. The
-    second has spend, expected_shortage, fill_rate and no_shortage_share. Shortages are in issues.
+    (the order without a budget), unit_price, pack_size, min_order, criticality, shortage_cost, and the mean pieces in
+    one issue of its demand (issue_size) and in one fixed need (need_size; the same if absent). `curves` has the points
+    of each part's demand distribution. Parts without a price get what they need. Money left over buys more than is
+    needed only if it `tops_up`. Shortages are in issues.
     """
-    demand = DemandCurves.of(parts["part_id"], curves)
-    pack = _column(parts, "pack_size", 1.0)
-    least_order = in_packs(pack, _column(parts, "min_order", 0.0), pack)
-    supply = _Supply(_column(parts, "unit_price", 0.0), pack, least_order)
-    position, needed = _column(parts, "position", 0.0), _column(parts, "needed_quantity", 0.0)
 
-    def risk(stock: Floats) -> tuple[Floats, Floats]:
-        chance, issues = _shortage(parts, demand, stock[:, None])
+    def __init__(self, parts: pd.DataFrame, curves: pd.DataFrame, service_floor: float | None, tops_up: bool) -> None:
+        self._parts, self._service_floor, self._tops_up = parts, service_floor, tops_up
+        self._demand = DemandCurves.of(parts["part_id"], curves)
+        self._position, self._needed = _column(parts, "position", 0.0), _column(parts, "needed_quantity", 0.0)
+        self._priced = np.flatnonzero(parts["unit_price"] > 0)
+
+    def offers(self) -> Offers:
+        chance, shortage = self._risk(self._position + self._orders(np.zeros(len(self._priced))))
+        issues = self._risk(self._position.clip(max=0))[1]
+        before = np.array([len(chance), chance.sum(), shortage.sum(), issues.sum()])
+        parts, demand = self._parts.iloc[self._priced], self._demand.take(self._priced)
+        return _offers(parts, demand, self._service_floor, self._tops_up, before)
+
+    def funded(self, bought: Floats | None) -> pd.DataFrame:
+        """Each part's order with its risk. `bought` comes from `share`."""
+        order = self._needed if bought is None else self._orders(bought)
+        chance, shortage = self._risk(self._position + order)
+        orders = {"order_quantity": order, "shortage_probability": chance, "expected_shortage": shortage}
+        return pd.DataFrame(orders, index=self._parts.index)
+
+    def _orders(self, bought: Floats) -> Floats:
+        order = self._needed.copy()
+        order[self._priced] = bought
+        return order
+
+    def _risk(self, stock: Floats) -> tuple[Floats, Floats]:
+        chance, issues = _shortage(self._parts, self._demand, stock[:, None])
         return chance[:, 0], issues[:, 0]
 
-    steps = _ranked_steps(parts, demand, supply, service_floor, tops_up)
-    outside = np.where(supply.price > 0, 0.0, needed)
-    order = needed if budget is None else outside + _bought(steps, supply, budget)
-    chance, shortage = risk(position + order)
-    orders = {"order_quantity": order, "shortage_probability": chance, "expected_shortage": shortage}
-    all_issues = risk(position.clip(max=0))[1].sum()
-    return pd.DataFrame(orders, index=parts.index), _service_curve(steps, *risk(position + outside), all_issues)
+
+def share(chunks: Sequence[Offers], budget: float | None) -> tuple[Sequence[Floats | None], pd.DataFrame]:
+    """For each chunk, the orders of its parts with a price, or None without a budget; and the curve of money against
+    service, with spend, expected_shortage, fill_rate and no_shortage_share.
+    """
+    firsts = np.cumsum([0, *(len(chunk.price) for chunk in chunks)])
+    chunks = [replace(chunk, part=chunk.part + first) for chunk, first in zip(chunks, firsts, strict=False)]
+    offers = Offers(*(np.concatenate([vars(chunk)[field.name] for chunk in chunks]) for field in fields(Offers)))
+    rank = np.lexsort((-offers.worth * _weights(offers)[offers.part], offers.turn))
+    steps = _Steps(*(vars(offers)[field.name][rank] for field in fields(_Steps)))
+    curve = _service_curve(steps, *np.sum([chunk.before for chunk in chunks], axis=0))
+    if budget is None:
+        return [None] * len(chunks), curve
+    return np.split(_bought(steps, _Supply(offers.price, offers.pack, offers.least_order), budget), firsts[1:-1]), curve
+
+
+def _weights(offers: Offers) -> Floats:
+    """What one unfilled issue of each part is worth, against the others'.
+
+    That is its shortage cost, or else its criticality times the median cost, if any part has one.
+    """
+    has_cost = np.isfinite(offers.shortage_cost) & (offers.shortage_cost > 0)
+    usual = np.median(offers.shortage_cost[has_cost]) if has_cost.any() else 1.0
+    return np.where(has_cost, offers.shortage_cost, usual * offers.criticality)
 
 
 def _column(parts: pd.DataFrame, name: str, default: float) -> Floats:
@@ -98,11 +152,12 @@ def _shortage(parts: pd.DataFrame, demand: DemandCurves, stock: Floats) -> tuple
     return chance, (pieces - fixed).clip(min=0) / issue_size + fixed / need_size
 
 
-def _ranked_steps(
-    parts: pd.DataFrame, demand: DemandCurves, supply: _Supply, service_floor: float | None, tops_up: bool
-) -> _Steps:
-    priced = np.flatnonzero(supply.price > 0)
-    parts, demand, supply = parts.iloc[priced], demand.take(priced), supply.take(priced)
+def _offers(
+    parts: pd.DataFrame, demand: DemandCurves, service_floor: float | None, tops_up: bool, before: Floats
+) -> Offers:
+    """Of the parts that have a price."""
+    pack = _column(parts, "pack_size", 1.0)
+    supply = _Supply(_column(parts, "unit_price", 0.0), pack, in_packs(pack, _column(parts, "min_order", 0.0), pack))
     position = _column(parts, "position", 0.0)[:, None]
     needed = _column(parts, "needed_quantity", 0.0)[:, None]
     overdue = supply.rounded_up(_column(parts, "overdue_quantity", 0.0)[:, None])
@@ -120,19 +175,23 @@ def _ranked_steps(
     pieces = np.diff(order, axis=1)
     is_step = pieces > 1e-9
     cost = pieces * supply.price[:, None]
-    weighted = removed * _column(parts, "criticality", 1.0)[:, None]
     # Neither rounding nor a large fixed need may lift a step above the one before it, which has to be bought first.
-    worth = np.minimum.accumulate(np.divide(weighted, cost, out=np.full_like(cost, np.inf), where=is_step), axis=1)
+    worth = np.minimum.accumulate(np.divide(removed, cost, out=np.full_like(cost, np.inf), where=is_step), axis=1)
     order = order[:, 1:]
     turn = np.where(order <= overdue + 1e-9, 0, np.where(order <= floor + 1e-9, 1, 2)).astype(np.int8)
 
-    rank = np.lexsort((-worth[is_step], turn[is_step]))
-    return _Steps(
-        part=priced[np.nonzero(is_step)[0][rank]],
-        order=order[is_step][rank],
-        cost=cost[is_step][rank],
-        shortage_removed=removed[is_step][rank],
-        chance_removed=-np.diff(chance, axis=1)[is_step][rank],
+    return Offers(
+        **vars(supply),
+        criticality=_column(parts, "criticality", 1.0),
+        shortage_cost=_column(parts, "shortage_cost", np.nan),
+        part=np.nonzero(is_step)[0],
+        order=order[is_step],
+        cost=cost[is_step],
+        shortage_removed=removed[is_step],
+        chance_removed=-np.diff(chance, axis=1)[is_step],
+        worth=worth[is_step],
+        turn=turn[is_step],
+        before=before,
     )
 
 
@@ -160,8 +219,8 @@ def _bought(steps: _Steps, supply: _Supply, budget: float) -> Floats:
     return order
 
 
-def _service_curve(steps: _Steps, chance: Floats, shortage: Floats, all_issues: float) -> pd.DataFrame:
-    """`chance` and `shortage` are each part's before any money is spent."""
+def _service_curve(steps: _Steps, parts: float, chance: float, shortage: float, all_issues: float) -> pd.DataFrame:
+    """The four figures are those of `Offers.before`."""
     spend, removed, chance_removed = (
         np.concatenate([[0.0], np.cumsum(values)])
         for values in (steps.cost, steps.shortage_removed.clip(min=0), steps.chance_removed)
@@ -171,13 +230,13 @@ def _service_curve(steps: _Steps, chance: Floats, shortage: Floats, all_issues: 
         # Even spacing along the curve shows both its steep start and its long tail.
         along = spend / spend[-1] + removed / (removed[-1] or 1.0)
         shown = np.unique(np.searchsorted(along, np.linspace(0, along[-1], CURVE_POINTS)))
-    left = (shortage.sum() - removed[shown]).clip(min=0)
+    left = (shortage - removed[shown]).clip(min=0)
     curve = pd.DataFrame(
         {
             "spend": spend[shown],
             "expected_shortage": left,
             "fill_rate": (1 - left / (all_issues or 1.0)).clip(0, 1),
-            "no_shortage_share": (1 - (chance.sum() - chance_removed[shown]) / max(len(chance), 1)).clip(0, 1),
+            "no_shortage_share": (1 - (chance - chance_removed[shown]) / max(parts, 1)).clip(0, 1),
         }
     )
-    return curve.drop_duplicates("spend", keep="last", ignore_index=True).iloc[: CURVE_POINTS if len(chance) else 0]
+    return curve.drop_duplicates("spend", keep="last", ignore_index=True).iloc[: CURVE_POINTS if parts else 0]

@@ -45,6 +45,9 @@ def joined_demand(
     terms: pd.DataFrame, inputs: Frames, results: Frames, renewed: pd.DataFrame, context: Context
 ) -> Demand:
     """`renewed` is what the renewals of measured assets take, from `usual_renewals`. They have lines of their own."""
+    # The distributions have twenty rows for a part and are searched several times, which is quicker by codes.
+    points = results["demand_distributions"].astype({"part_id": "category", "method": "category"})
+    results = {**results, "demand_distributions": points}
     views = _views("calibrated", terms, results)
     weights = weigh(views, inputs["shutdowns"], terms, context)
     calibrated = _joined(views, weights, terms, results, renewed)

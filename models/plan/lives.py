@@ -59,19 +59,17 @@ def _beside_calibrated(lives: pd.DataFrame) -> pd.DataFrame:
     return lives
 
 
-def spared_assets(used: pd.DataFrame, lives: pd.DataFrame, horizon_days: pd.Series) -> pd.Series:
+def spared_assets(lives: pd.DataFrame, horizon_days: pd.Series) -> pd.Series:
     """By part: the assets that fall due within its horizon by their calibrated life, but not by the life that is used.
 
-    `used` are the recommended rows of `lives`, with their `part_id`. `horizon_days` is indexed by part.
+    `lives` are rows of `LIMITED_LIVES`. `horizon_days` is indexed by part.
     """
-    own = lives[(lives["method"] == "calibrated") & (lives["scenario"] == MEASURED) & ~lives["is_recommended"]]
-    if own.empty:
+    if lives["calibrated_days"].isna().all():
         return pd.Series(0, horizon_days.index)
-    rows = used.merge(own[[*_SERIES, "guaranteed_days"]], how="left", on=_SERIES, suffixes=("", "_calibrated"))
-    horizon = horizon_days.reindex(rows["part_id"]).to_numpy()
-    assets = rows.assign(
-        is_due=(rows["guaranteed_days"] <= horizon) | (rows["status"] == "past_limit"),
-        would_be=rows["guaranteed_days_calibrated"] <= horizon,
+    horizon = horizon_days.reindex(lives["part_id"]).to_numpy()
+    assets = lives.assign(
+        is_due=(lives["guaranteed_days"] <= horizon) | (lives["status"] == "past_limit"),
+        would_be=lives["calibrated_days"] <= horizon,
     )
     assets = assets.groupby(["part_id", "asset_id"])[["is_due", "would_be"]].any()
     return (assets["would_be"] & ~assets["is_due"]).groupby("part_id").sum().reindex(horizon_days.index, fill_value=0)

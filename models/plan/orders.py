@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from ...schemas.arrays import Floats
 from ...schemas.plan import LINE_SOURCES
 from ...schemas.planning import PlanningSettings
 from ..core.days import dates_of, day_number
 from ..core.forecaster import Context
-from .budget import share_budget
+from .budget import Claims
 from .packs import FINEST_STEP, in_packs, order_steps
 from .policies import Requirement
 from .reasons import reasons
@@ -17,46 +18,50 @@ from .views import FINE_VARIANCE
 _PIECES = ["needed_quantity", "min_order", "issue_size", "pack_size", "position", "overdue_quantity", "need_size"]
 
 
-def order_plan(
-    plan: pd.DataFrame, lines: pd.DataFrame, required: Requirement, context: Context
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The plan with its working columns, most urgent first, and the curve of money against service."""
-    planning = context.settings.planning
-    totals = lines.groupby(["part_id", lines["source"].map(LINE_SOURCES)])["quantity"].sum().unstack(fill_value=0)
-    totals = totals.reindex(index=plan.index, columns=list(dict.fromkeys(LINE_SOURCES.values())), fill_value=0.0)
-    plan = plan.assign(
-        **{str(name): totals[name].astype(float) for name in totals},
-        required_quantity=totals.sum(axis=1).astype(float),
-        late_quantity=required.late,
-        short_quantity=required.short.clip(min=0).round(9),
-        needed_quantity=in_packs(required.least, plan["min_order"].to_numpy(), order_steps(plan).to_numpy()),
-        horizon_days=required.horizon_days,
-    )
-    funded, curve = _funded(plan, totals.drop(columns="forecast_quantity").sum(axis=1), required, planning)
-    plan = _without_unknown_risks(plan.join(funded))
+class Orders:
+    """Made in two steps, between which the site's budget is shared among the `claims` of all its parts."""
 
-    is_wanted = (plan["needed_quantity"] > 0) | (plan["order_quantity"] > 0)
-    plan = plan.assign(
-        unfunded_quantity=(plan["needed_quantity"] - plan["order_quantity"]).clip(lower=0),
-        order_cost=plan["order_quantity"] * plan["unit_price"],
-        order_by=dates_of(np.where(is_wanted, day_number(context.as_of) + required.order_days, np.nan)),
-        is_overdue=is_wanted & (required.order_days < 0),
-        is_due=is_wanted & (required.order_days <= planning.due_within_days),
-    )
-    plan = plan.assign(reason=reasons(plan, lines, planning.policy)).fillna({"on_hand": 0.0, "on_order": 0.0})
-    urgency = ["order_by", "order_cost", "part_id"]
-    return plan.reset_index().sort_values(urgency, ascending=[True, False, True], ignore_index=True), curve
+    def __init__(self, plan: pd.DataFrame, lines: pd.DataFrame, required: Requirement, context: Context) -> None:
+        self._lines, self._order_days, self._context = lines, required.order_days, context
+        totals = lines.groupby(["part_id", lines["source"].map(LINE_SOURCES)])["quantity"].sum().unstack(fill_value=0)
+        totals = totals.reindex(index=plan.index, columns=list(dict.fromkeys(LINE_SOURCES.values())), fill_value=0.0)
+        self._plan = plan.assign(
+            **{str(name): totals[name].astype(float) for name in totals},
+            required_quantity=totals.sum(axis=1).astype(float),
+            late_quantity=required.late,
+            short_quantity=required.short.clip(min=0).round(9),
+            needed_quantity=in_packs(required.least, plan["min_order"].to_numpy(), order_steps(plan).to_numpy()),
+            horizon_days=required.horizon_days,
+        )
+        dated = totals.drop(columns="forecast_quantity").sum(axis=1)
+        self.claims, self._scale = _claims(self._plan, dated, required, context.settings.planning)
+
+    def table(self, bought: Floats | None) -> pd.DataFrame:
+        """The plan with its working columns: each part's order within the budget, and the risk that it leaves."""
+        planning, order_days, funded = self._context.settings.planning, self._order_days, self.claims.funded(bought)
+        funded = funded.assign(order_quantity=(funded["order_quantity"] / self._scale).round(9))
+        plan = _without_unknown_risks(self._plan.join(funded.set_axis(self._plan.index)))
+        is_wanted = (plan["needed_quantity"] > 0) | (plan["order_quantity"] > 0)
+        plan = plan.assign(
+            unfunded_quantity=(plan["needed_quantity"] - plan["order_quantity"]).clip(lower=0),
+            order_cost=plan["order_quantity"] * plan["unit_price"],
+            order_by=dates_of(np.where(is_wanted, day_number(self._context.as_of) + order_days, np.nan)),
+            is_overdue=is_wanted & (order_days < 0),
+            is_due=is_wanted & (order_days <= planning.due_within_days),
+        )
+        plan = plan.assign(reason=reasons(plan, self._lines, planning.policy))
+        return plan.fillna({"on_hand": 0.0, "on_order": 0.0}).reset_index()
 
 
-def _funded(
+def _claims(
     plan: pd.DataFrame, dated: pd.Series, required: Requirement, planning: PlanningSettings
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Each part's order within the budget, with the risk that it leaves, and the curve of money against service."""
+) -> tuple[Claims, Floats]:
+    """The parts' claims on the budget, and how many of the pieces that they count make one of each part's unit."""
     needs, in_time = required.needs, plan["stock"] - plan["late_quantity"]
     overdue = needs[needs["is_overdue"]].groupby("part_id")["quantity"].sum().reindex(plan.index, fill_value=0.0)
-    parts = plan[["needed_quantity", "unit_price", "min_order", "issue_size"]].assign(
+    parts = plan[["needed_quantity", "unit_price", "min_order", "issue_size", "criticality"]].assign(
         pack_size=order_steps(plan),
-        criticality=required.shortage_weight,
+        shortage_cost=required.shortage_cost,
         position=in_time - dated,
         overdue_quantity=(overdue - in_time).clip(lower=0),
         need_size=dated / needs["part_id"].value_counts().reindex(plan.index),
@@ -71,10 +76,7 @@ def _funded(
         most = (parts["position"] + parts["needed_quantity"]).to_numpy()[is_fine]
         fine = curve_points(fine_ids, course, required.horizon_days[is_fine], most)
         curves = pd.concat([curves[~curves["part_id"].isin(fine_ids)], fine])
-    funded, curve = share_budget(
-        parts.reset_index(), curves, planning.budget, planning.service_floor, planning.policy == "periodic"
-    )
-    return funded.assign(order_quantity=(funded["order_quantity"] / scale).round(9)).set_axis(plan.index), curve
+    return Claims(parts.reset_index(), curves, planning.service_floor, planning.policy == "periodic"), scale
 
 
 def _without_unknown_risks(plan: pd.DataFrame) -> pd.DataFrame:

@@ -72,7 +72,7 @@ def with_evidence(
         "Most assets whose limit names this part have too few records.",
     )
     own.mark(stale > judged / 2, "stale", "Most assets whose limit names this part have long been unmeasured.")
-    spared = spared_assets(lives, results["residual_life"], plan["horizon_days"]).to_numpy()
+    spared = spared_assets(lives, plan["horizon_days"]).to_numpy()
     own.remark(
         spared > 0,
         lambda part: (

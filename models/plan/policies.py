@@ -44,8 +44,8 @@ class Requirement:
     curves: pd.DataFrame
     """The distribution of each part's demand over that horizon."""
     course: Course
-    shortage_weight: Floats
-    """What a budget takes one unfilled issue of the part to be worth, against the others'."""
+    shortage_cost: Floats
+    """What a budget takes one unfilled issue of the part to cost; NaN where it goes by criticality alone."""
 
 
 def periodic(
@@ -83,7 +83,7 @@ def periodic(
         horizon_days=horizon_days,
         curves=pd.concat([demand.curves, joined]) if len(joined) else demand.curves,
         course=course,
-        shortage_weight=plan["criticality"].fillna(1.0).to_numpy(),
+        shortage_cost=np.full(len(plan), np.nan),
     )
 
 
@@ -147,7 +147,7 @@ def min_max(
             plan.index[has_curve], course.take(has_curve), horizon_days[has_curve], max_stock[has_curve]
         ),
         course=course,
-        shortage_weight=_shortage_weight(levels["shortage_cost"], plan["criticality"]),
+        shortage_cost=levels["shortage_cost"].to_numpy(),
     )
 
 
@@ -178,10 +178,3 @@ def _with_insured(course: Course, is_insured: Flags, issues_per_year: Floats) ->
     rare = (issues_per_year * course.horizon_days / YEAR_DAYS)[:, None] * SHARES
     mean, variance = (np.where(is_insured[:, None], rare, own) for own in (course.mean, course.variance))
     return replace(course, mean=mean, variance=variance)
-
-
-def _shortage_weight(shortage_cost: pd.Series, criticality: pd.Series) -> Floats:
-    """The levels' shortage cost, which weighs price, criticality, severity and failure cost; else the site's median."""
-    cost = shortage_cost.where(np.isfinite(shortage_cost) & (shortage_cost > 0))
-    usual = cost.median() if cost.notna().any() else 1.0
-    return np.where(cost.notna(), cost, usual * criticality.fillna(1.0))

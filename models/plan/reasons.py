@@ -30,15 +30,12 @@ _BETWEEN = "\x1f"
 
 
 def reasons(plan: pd.DataFrame, lines: pd.DataFrame, policy: str) -> ExtensionArray:
-    # A part that a list of open orders leaves out has none. A site that gives no deviation at all has chosen not to.
     # Stock levels have a stand-in for a missing lead time, which the note names.
     has_stand_in = plan["reorder_point"].notna() & plan["has_forecast"] & (policy == "min_max")
-    gaps = plan[["has_pool_price"]].assign(
+    gaps = plan[["has_pool_price", "lacks_on_order", "lacks_deviation"]].assign(
         has_price=plan["unit_price"].notna(),
         lacks_on_hand=plan["on_hand"].isna(),
-        lacks_on_order=plan["on_order"].isna() & (not plan["has_open_orders"].any()),
         lacks_lead_time=~plan["has_lead_time"] & ~has_stand_in,
-        lacks_deviation=plan["lead_time_sd_days"].isna() & bool(plan["lead_time_sd_days"].notna().any()),
     )
     rows = plan[_READ.split()].assign(
         needs=_needs(lines, plan.index),

@@ -17,19 +17,18 @@ def risks(
 ) -> pd.DataFrame:
     """A row for each part and asset with a failure cost or a severity, the greatest expected loss first.
 
-    All are put on the order period. A forecast over a longer horizon is scaled down to it at a constant rate.
+    `plan` and `lives` are the tables `RISK_TERMS` and `LIMITED_LIVES`. All risks are put on the order period. A
+    forecast over a longer horizon is scaled down to it at a constant rate.
     """
     period_days = context.settings.planning.order_period_days
-    units = units[units["part_id"].isin(plan.loc[plan["failure_cost"].notna() | plan["severity"].notna(), "part_id"])]
+    units = units[units["part_id"].isin(plan["part_id"])]
     worn = lives[[*_ABOUT, "asset_id", "parameter", "severity", "frequency"]].assign(
         expected_events=lives["limit_probability"].mask(lives["status"] == "past_limit", 1.0)
     )
     running = units[[*_ABOUT, "asset_id"]].assign(
         expected_events=1 - (1 - units["failure_probability"]) ** (period_days / units["horizon_days"])
     )
-    # A planned replacement takes a piece, but it is no failure.
-    unplanned = plan["expected_quantity"] * (1 - plan["planned_share"])
-    failures = unplanned / plan["issue_size"].fillna(1.0) * period_days / plan["forecast_days"]
+    failures = plan["failures_a_day"] * period_days
     wear_outs = worn.groupby(["part_id", "asset_id"])["expected_events"].max().groupby("part_id").sum(min_count=1)
     parts = plan[[*_ABOUT, "frequency"]].assign(
         expected_events=failures.add(plan["part_id"].map(wear_outs).astype(float), fill_value=0)

@@ -6,7 +6,10 @@ import pandas as pd
 
 from wearcast.models.core.forecaster import Context
 from wearcast.models.core.known import known_on
-from wearcast.models.plan.decisions import DECISIONS
+from wearcast.models.plan.budget import share
+from wearcast.models.plan.decisions import ASSETS, RANKINGS
+from wearcast.models.plan.ordering import RESULTS_READ, Norms, Ordering, PricedOrdering
+from wearcast.models.stock.levels.choice import pricing_of
 from wearcast.schemas.frames import as_dataset, conform
 from wearcast.schemas.inputs import DATASETS
 from wearcast.schemas.settings import MethodSettings
@@ -30,10 +33,17 @@ def context(as_of, **sections):
 
 
 def decided(frames, tables, now):
-    """The tables after every step of the plan."""
-    for step in DECISIONS:
-        read = {
-            each.name: conform(pd.DataFrame(tables.get(each.name)).filter(each.names), each) for each in step.results
-        }
-        tables = tables | step.decide({name: frames[name] for name in step.datasets}, read, now)
+    """The tables after every step of the plan, with all parts in one chunk."""
+    tables, planning = dict(tables), now.settings.planning
+
+    def read(declared):
+        return {each.name: conform(pd.DataFrame(tables.get(each.name)).filter(each.names), each) for each in declared}
+
+    tables |= ASSETS.decide(frames, read(ASSETS.results), now)
+    first = Ordering(frames, read(RESULTS_READ), Norms.of(frames["parts"], frames["open_orders"], now), now)
+    priced = PricedOrdering(first, pricing_of([first.candidates()], planning.fill_rate))
+    (bought,), curve = share([priced.offers()], planning.budget)
+    tables |= priced.tables(bought) | {"budget_curve": curve}
+    for step in RANKINGS:
+        tables |= step.decide(frames, read(step.results), now)
     return tables

@@ -11,7 +11,7 @@ from ....schemas.planning import RiskSettings
 from ...core.days import YEAR_DAYS
 from ...core.forecaster import Context
 from ..idle_parts import USUAL_IDLE_RATE
-from ..lead_times import usual_lead_days, waits
+from ..lead_times import waits
 from .choice import Stakes, stakes_of
 from .demand import Course, Demand, from_course, from_patterns
 from .options import Options, lots, options_of
@@ -29,15 +29,22 @@ class Basis:
     wait_days: Floats
     is_unissued: Flags
     """Whether nothing shows that the part was ever needed, or will be."""
+    patterns: pd.DataFrame
+    usual_lead_days: float
 
 
-def basis_of(parts: pd.DataFrame, patterns: pd.DataFrame, course: Course, context: Context) -> Basis:
-    """`patterns` has the same index as `parts`; see `table.stock_levels` for the rest."""
-    wait_days, wait_sd_days = waits(parts, usual_lead_days(parts), context.settings.stock.review_days)
+def basis_of(
+    parts: pd.DataFrame, patterns: pd.DataFrame, course: Course, usual_lead_days: float, context: Context
+) -> Basis:
+    """`patterns` has the same index as `parts`, and those that are not planned from their issues follow `course`.
+
+    See `table.stock_levels` for the columns of `parts`.
+    """
+    wait_days, wait_sd_days = waits(parts, usual_lead_days, context.settings.stock.review_days)
     demand, has_evidence, is_unissued = _demand(parts, patterns, course, wait_days, wait_sd_days, context.settings.risk)
     stakes = stakes_of(parts, demand, has_evidence)
     lot = lots(parts, demand, stakes.price, context.settings.planning)
-    return Basis(demand, stakes, lot, options_of(parts, demand, lot), wait_days, is_unissued)
+    return Basis(demand, stakes, lot, options_of(parts, demand, lot), wait_days, is_unissued, patterns, usual_lead_days)
 
 
 def _demand(

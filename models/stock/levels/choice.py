@@ -9,8 +9,8 @@ reaches its target: the Lagrangian form of raising reorder points in order of is
 raised further for a price band that would be starved, and for vital parts until they reach the target by themselves.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 import pandas as pd
@@ -57,12 +57,49 @@ class Stakes:
     importance: Ints
     """A position in IMPORTANCES."""
 
-    @cached_property
-    def price_band(self) -> Ints:
-        """A position in PRICE_BANDS. The bands are cut by the prices of the parts that are in use."""
-        prices = self.price[self.has_evidence & np.isfinite(self.price)]
-        median, dear = np.quantile(prices, [0.5, 0.9]) if len(prices) else (np.inf, np.inf)
-        return np.select([np.isnan(self.price), self.price <= median, self.price < dear], [3, 0, 1], 2)
+    @property
+    def is_vital(self) -> Flags:
+        return self.importance == IMPORTANCES.index("vital")
+
+    @property
+    def is_candidate(self) -> Flags:
+        return np.isfinite(self.price) & self.has_evidence
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """The parts in use that have a price, by which the site's multipliers are set."""
+
+    price: Floats
+    weight: Floats
+    """What a missed issue costs at a multiplier of one."""
+    least_cost: Floats
+    is_vital: Flags
+    is_pooled: Flags
+    """It has no service level of its own."""
+    issues_per_year: Floats
+    yearly_cost: Floats
+    """Of holding and ordering. This and the next have the shape (parts, options)."""
+    misses_per_year: Floats
+
+
+@dataclass(frozen=True)
+class Pricing:
+    """The site's price bands, and its multipliers as rungs. A part takes the highest rung of those that apply to it."""
+
+    median_price: float
+    dear_price: float
+    band_rungs: tuple[int, ...] = (-_FARTHEST_RUNG,) * len(PRICE_BANDS)
+    vital_rung: int = -_FARTHEST_RUNG
+    site_rung: int = -_FARTHEST_RUNG
+
+    def band(self, price: Floats) -> Ints:
+        """A position in PRICE_BANDS."""
+        return np.select([np.isnan(price), price <= self.median_price, price < self.dear_price], [3, 0, 1], 2)
+
+    def rung(self, price: Floats, is_vital: Flags) -> Ints:
+        by_band = np.array(self.band_rungs)[self.band(price)]
+        return np.where(is_vital, by_band.clip(min=self.vital_rung), by_band).clip(min=self.site_rung)
 
 
 @dataclass(frozen=True)
@@ -85,35 +122,68 @@ def stakes_of(parts: pd.DataFrame, demand: Demand, has_evidence: Flags) -> Stake
     return Stakes(price, weight.to_numpy(), 1 / np.sqrt(1 - share), least_cost, own_level, has_evidence, importance)
 
 
-def choose(options: Options, demand: Demand, stakes: Stakes, planning: PlanningSettings, fill_rate: float) -> Choice:
+def candidates_of(options: Options, demand: Demand, stakes: Stakes, planning: PlanningSettings) -> Candidates:
+    rows = stakes.is_candidate
+    price, issues, options = stakes.price[rows], demand.issues_per_year[rows], options.take(rows)
+    return Candidates(
+        price,
+        weight=_weight(stakes)[rows],
+        least_cost=stakes.least_cost[rows],
+        is_vital=stakes.is_vital[rows],
+        is_pooled=np.isnan(stakes.own_level[rows]),
+        issues_per_year=issues,
+        yearly_cost=yearly_cost(options, price[:, None], planning),
+        misses_per_year=options.missed * issues[:, None],
+    )
+
+
+def price_bands(prices: Floats) -> Pricing:
+    """The bands alone, cut at the median and the dearest tenth of the candidates' prices."""
+    return Pricing(*(np.quantile(prices, [0.5, 0.9]).tolist() if len(prices) else (np.inf, np.inf)))
+
+
+def pricing_of(chunks: Sequence[Candidates], fill_rate: float) -> Pricing:
+    """Each band's rung is found first, then that of the vital parts, and last the site's, each on top of the others."""
+    parts = Candidates(*(np.concatenate([vars(chunk)[field.name] for chunk in chunks]) for field in fields(Candidates)))
+    pricing = price_bands(parts.price)
+    band, missed_share = pricing.band(parts.price), 1 - fill_rate
+    rungs = (_least_rung(parts, band == each, pricing, BAND_MISSES * missed_share) for each in range(len(PRICE_BANDS)))
+    pricing = replace(pricing, band_rungs=tuple(rungs))
+    pricing = replace(pricing, vital_rung=_least_rung(parts, parts.is_vital, pricing, missed_share))
+    return replace(pricing, site_rung=_least_rung(parts, parts.is_pooled, pricing, missed_share))
+
+
+def _least_rung(parts: Candidates, is_member: Flags, so_far: Pricing, missed_share: float) -> int:
+    """By bisection: the least rung at which these parts miss no more than that share of their issues."""
+    rows = np.flatnonzero(is_member & parts.is_pooled)
+    floor = so_far.rung(parts.price[rows], parts.is_vital[rows])
+    weight, least_cost = parts.weight[rows], parts.least_cost[rows]
+    costs, missed = parts.yearly_cost[rows], parts.misses_per_year[rows]
+    allowed, low, high = missed_share * parts.issues_per_year[rows].sum(), -_FARTHEST_RUNG, _FARTHEST_RUNG
+    while len(rows) and low < high:
+        middle = (low + high) // 2
+        best = (costs + _shortage_cost(floor.clip(min=middle), weight, least_cost)[:, None] * missed).argmin(axis=1)
+        is_met = missed[np.arange(len(rows)), best].sum() <= allowed
+        low, high = (low, middle) if is_met else (middle + 1, high)
+    return low
+
+
+def _weight(stakes: Stakes) -> Floats:
+    return np.nan_to_num(stakes.price, nan=1.0) ** PRICE_POWER * stakes.weight * stakes.supply_risk
+
+
+def _shortage_cost(rung: Ints, weight: Floats, least_cost: Floats) -> Floats:
+    return np.maximum(2.0 ** (rung / RUNGS_PER_DOUBLING) * weight, least_cost)
+
+
+def choose(
+    options: Options, demand: Demand, stakes: Stakes, planning: PlanningSettings, fill_rate: float, pricing: Pricing
+) -> Choice:
+    """`pricing` is the site's at that fill rate."""
     is_priced, has_own_level = np.isfinite(stakes.price), np.isfinite(stakes.own_level)
-    price = np.where(is_priced, stakes.price, 1.0)
-    running = yearly_cost(options, price[:, None], planning)
+    running = yearly_cost(options, np.where(is_priced, stakes.price, 1.0)[:, None], planning)
     misses = options.missed * demand.issues_per_year[:, None]
-    weight = price**PRICE_POWER * stakes.weight * stakes.supply_risk
-
-    def shortage_cost(rung: Ints, rows: Ints | slice) -> Floats:
-        return np.maximum(2.0 ** (rung / RUNGS_PER_DOUBLING) * weight[rows], stakes.least_cost[rows])
-
-    def least_rung(is_member: Flags, floor: Ints, missed_share: float) -> int:
-        """By bisection: the least rung at which these parts miss no more than that share of their issues."""
-        rows = np.flatnonzero(is_member)
-        allowed, costs, missed = missed_share * demand.issues_per_year[rows].sum(), running[rows], misses[rows]
-        low, high = -_FARTHEST_RUNG, _FARTHEST_RUNG
-        while len(rows) and low < high:
-            middle = (low + high) // 2
-            best = (costs + shortage_cost(floor[rows].clip(min=middle), rows)[:, None] * missed).argmin(axis=1)
-            is_met = missed[np.arange(len(rows)), best].sum() <= allowed
-            low, high = (low, middle) if is_met else (middle + 1, high)
-        return low
-
-    is_pooled = is_priced & ~has_own_level & stakes.has_evidence
-    rung = np.full(len(price), -_FARTHEST_RUNG)
-    groups = [(stakes.price_band == band, BAND_MISSES) for band in range(PRICE_BANDS.index("no price"))]
-    groups += [(stakes.importance == IMPORTANCES.index("vital"), 1.0), (is_priced, 1.0)]
-    for is_member, times in groups:
-        rung[is_member] = rung[is_member].clip(min=least_rung(is_member & is_pooled, rung, times * (1 - fill_rate)))
-    cost = shortage_cost(rung, slice(None))
+    cost = _shortage_cost(pricing.rung(stakes.price, stakes.is_vital), _weight(stakes), stakes.least_cost)
     # The risk of a part that was never issued is weighed in money alone, where the user has named the loss.
     cost = np.where(~stakes.has_evidence & (stakes.least_cost > 0), stakes.least_cost, cost)
     option = (running + cost[:, None] * misses).argmin(axis=1)
@@ -121,7 +191,7 @@ def choose(options: Options, demand: Demand, stakes: Stakes, planning: PlanningS
     last = options.missed.shape[1] - 1
     allowed = (1 - fill_rate) / stakes.weight
     option = np.where(is_priced, option, (options.missed > allowed[:, None]).sum(axis=1).clip(1, last))
-    is_spare = is_priced & (stakes.importance == IMPORTANCES.index("vital"))
+    is_spare = is_priced & stakes.is_vital
     option = np.where((stakes.has_evidence | is_spare) & (demand.issues_per_year > 0), option, 0)
     at_own_level = 1 + (demand.exceeded > 1 - stakes.own_level[:, None]).sum(axis=1)
     option = np.where(has_own_level & stakes.has_evidence, at_own_level.clip(max=last), option)

@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from ....schemas.arrays import Floats, Ints
+from ....schemas.arrays import Flags, Floats, Ints
 from ....schemas.planning import PlanningSettings
 from .demand import Demand
 from .rounding import round_lot
@@ -44,6 +44,9 @@ class Options:
     """The share of issues that are not filled at once."""
     stock: Floats
     orders_per_year: Floats
+
+    def take(self, parts: Flags) -> "Options":
+        return Options(*(getattr(self, field.name)[parts] for field in fields(self)))
 
     def picked(self, option: Ints) -> "Options":
         return Options(*(getattr(self, field.name)[np.arange(len(option)), option] for field in fields(self)))

@@ -10,10 +10,10 @@ from ....schemas.wording import counted
 from ...core.days import YEAR_DAYS
 from ...core.forecaster import Context
 from ...core.statuses import Statuses
-from ..lead_times import LONGEST_LEAD_DAYS, lead_days, usual_lead_days
-from .basis import basis_of
-from .choice import Choice, Stakes, choose, yearly_cost
-from .demand import Course, Demand
+from ..lead_times import LONGEST_LEAD_DAYS, lead_days
+from .basis import Basis
+from .choice import Choice, Pricing, Stakes, choose, yearly_cost
+from .demand import Demand
 from .options import Options, evaluated, left_over
 from .reasons import reasons
 
@@ -24,18 +24,16 @@ _FEW_ISSUES = 2
 """So few issues say next to nothing of how their sizes vary. A judgement."""
 
 
-def stock_levels(parts: pd.DataFrame, patterns: pd.DataFrame, course: Course, context: Context) -> pd.DataFrame:
+def stock_levels(parts: pd.DataFrame, basis: Basis, pricing: Pricing, context: Context) -> pd.DataFrame:
     """A row for each of `parts`, in its order.
 
     `parts` is indexed by id. Beside the columns of `part_terms` it has the method, status and note of the plan's
     evidence, `is_from_issues` where that is consumption alone, `issue_size`, `is_divisible`, the periodic
     `required_quantity` with its `forecast_quantity`, and the `dated_quantity` that must be on order by now.
-    Parts that are not planned from their issues follow `course`.
     """
-    planning, known = context.settings.planning, patterns.set_index("part_id").reindex(parts.index)
-    basis, usual_days = basis_of(parts, known, course, context), usual_lead_days(parts)
+    planning, known, usual_days = context.settings.planning, basis.patterns, basis.usual_lead_days
     demand, stakes, has_evidence = basis.demand, basis.stakes, basis.stakes.has_evidence
-    choice = choose(basis.options, demand, stakes, planning, planning.fill_rate)
+    choice = choose(basis.options, demand, stakes, planning, planning.fill_rate, pricing)
     is_long_idle = (known["idle_days"] >= context.settings.stock.idle_after_days).to_numpy()
     # Short records do not show that a part is not needed, and a pool's spares are planned with the pool.
     is_unknown = (basis.is_unissued & ~is_long_idle) | (parts["method"] == "repair_pool").to_numpy(bool, na_value=False)
@@ -73,7 +71,7 @@ def stock_levels(parts: pd.DataFrame, patterns: pd.DataFrame, course: Course, co
         periodic_stock_value=_periodic_stock(parts, demand, basis.wait_days, planning) * stakes.price,
         last_issued_on=known["last_issued_on"],
         is_changed=_differs(parts, reorder_point, max_stock) & ~(has_no_advice & (dated == 0)),
-        price_band=np.array(PRICE_BANDS)[stakes.price_band],
+        price_band=np.array(PRICE_BANDS)[pricing.band(stakes.price)],
         importance=np.array(IMPORTANCES)[stakes.importance],
         lead_time_days=lead_days(parts, usual_days),
         has_evidence=has_evidence,

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from wearcast.models.plan.budget import share_budget
+from wearcast.models.plan.budget import Claims, share
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -32,6 +32,12 @@ def curves_of(*chances):
     """From each part's chances of a demand of 0, 1, 2 and so on."""
     rows = [(f"p{number}", *point) for number, row in enumerate(chances) for point in enumerate(np.cumsum(row))]
     return pd.DataFrame(rows, columns=["part_id", "quantity", "cumulative_probability"])
+
+
+def share_budget(parts, curves, budget, floor):
+    claims = Claims(parts.assign(shortage_cost=np.nan), curves, floor, tops_up=True)
+    (bought,), curve = share([claims.offers()], budget)
+    return claims.funded(bought), curve
 
 
 def ordered(parts, curves, budget, floor=None):
