@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -57,7 +58,7 @@ def write_parquet(frame: pd.DataFrame, table: Table, path: Path) -> None:
 
 def write_rows(rows: pa.Table, target: Path | pa.NativeFile) -> None:
     # Measured numbers seldom repeat, and trying a dictionary on them takes as long as the writing.
-    repeating = [field.name for field in rows.schema if field.type != ARROW_TYPES["number"]]
+    repeating: Any = [field.name for field in rows.schema if field.type != ARROW_TYPES["number"]]
     with pq.ParquetWriter(target, rows.schema, use_dictionary=repeating) as writer:
         writer.write_table(rows)
 

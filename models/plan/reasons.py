@@ -61,7 +61,7 @@ def _needs(lines: pd.DataFrame, part_ids: pd.Index) -> pd.Series:
     totals = dated.groupby(["source", "part_id"], as_index=False).agg(
         quantity=("quantity", "sum"), lines=("quantity", "size")
     )
-    totals = totals.sort_values("source", key=pd.Index(NEED_WORDS).get_indexer, kind="stable")
+    totals = totals.sort_values("source", key=lambda sources: sources.map(list(NEED_WORDS).index), kind="stable")
     phrases = pd.concat(
         [
             pd.Series(worded(undated[["quantity", "purpose"]], undated_words), undated["part_id"]),

@@ -13,6 +13,7 @@ from wearcast.cli.main import app
 from wearcast.flows.pipeline import run_pipeline
 from wearcast.flows.progress import Progress
 from wearcast.flows.run import Request
+from wearcast.schemas.catalog import HISTORY
 from wearcast.schemas.errors import RunError
 from wearcast.schemas.inputs import DATASETS
 from wearcast.schemas.site import Site
@@ -89,11 +90,16 @@ def test_a_site_stored_in_each_format_opens_whole(stored):
 
     published = {name for (name,) in query(stored.warehouse, "show tables")}
     before = read({name: "*" for name in kept if name in published})
+    past = read({table.name: "*" for table in HISTORY.values()})
     before["rejected_rows"]["is_open"] = before["loads"]["is_in_inbox"] = False  # The files have left the inbox.
     assert run_pipeline(stored, Request(), Progress()).exit_status == 0
     for name, rows in read({name: names(rows) for name, rows in before.items()}).items():
         assert len(rows), name
         pd.testing.assert_frame_equal(rows, before[name], obj=name)
+    for name, rows in read({name: names(rows) for name, rows in past.items()}).items():
+        assert past[name]["run_id"].nunique() > 1, name
+        earlier = rows[rows["run_id"] <= past[name]["run_id"].max()].reset_index(drop=True)
+        pd.testing.assert_frame_equal(earlier, past[name], obj=name, check_dtype=False)
 
 
 @pytest.mark.slow

@@ -1,8 +1,11 @@
 """What a publication holds."""
 
+import shutil
+
 import duckdb
 import made_up
 import numpy as np
+import pandas as pd
 import pytest
 from scratch import Scratch, assert_same_answers
 
@@ -76,6 +79,16 @@ def test_history_keeps_the_latest_runs(scratch):
         scratch.run(day)
     assert list(scratch.rows("order_plan")["run_id"]) == [3]
     assert sorted(scratch.rows("order_plan_history")["as_of"].dt.day) == [2, 3]
+
+
+def test_history_outlives_the_cache(scratch):
+    scratch.drop("parts/a.csv", "part_id,on_hand\na,1\n").run()
+    scratch.drop("parts/b.csv", "part_id,on_hand\na,2\n").run()
+    shutil.rmtree(scratch.site.cache)
+    scratch.run()
+    history = pd.read_parquet(scratch.site.published / "parquet" / "order_plan_history.parquet")
+    for rows in (scratch.rows("order_plan_history"), history):
+        assert rows[["run_id", "on_hand"]].to_numpy().tolist() == [[1, 1], [2, 2], [3, 2]]
 
 
 def test_a_publication_that_starts_from_the_last_equals_one_built_afresh(scratch, monkeypatch):

@@ -139,7 +139,8 @@ def candidates_of(options: Options, demand: Demand, stakes: Stakes, planning: Pl
 
 def price_bands(prices: Floats) -> Pricing:
     """The bands alone, cut at the median and the dearest tenth of the candidates' prices."""
-    return Pricing(*(np.quantile(prices, [0.5, 0.9]).tolist() if len(prices) else (np.inf, np.inf)))
+    median, dear = np.quantile(prices, [0.5, 0.9]).tolist() if len(prices) else (np.inf, np.inf)
+    return Pricing(median, dear)
 
 
 def pricing_of(chunks: Sequence[Candidates], fill_rate: float) -> Pricing:

@@ -14,11 +14,11 @@ _RULES_OF_RISK = ("on_demand", "insurance", "failure_cost")
 
 
 def reasons(levels: pd.DataFrame, parts: pd.DataFrame, planning: PlanningSettings) -> ExtensionArray:
-    risks = levels[["issues_per_year", "shortage_cost", "holding_cost"]]
+    names_risk = levels["level_rule"].isin(_RULES_OF_RISK)
     rows = levels[["reorder_point", "max_stock", "level_rule", "dated_quantity", "has_evidence", "importance"]].assign(
         fill_rate=levels["fill_rate"].round(3),
         service_level=parts["service_level"],
-        **risks.where(levels["level_rule"].isin(_RULES_OF_RISK), axis=0),
+        **{name: levels[name].where(names_risk) for name in ("issues_per_year", "shortage_cost", "holding_cost")},
     )
     return worded(rows, lambda row: _reason(row, planning))
 
