@@ -35,7 +35,8 @@ def run_pipeline(
     with writer_lock(site, progress.tell):
         run = _begin(site, request, progress, flow_run_id)
         try:
-            with publishing.drafting(run) as draft:
+            # While this connection keeps the database open, those of the steps cost next to nothing.
+            with working(site.database), publishing.drafting(run) as draft:
                 outcome = _stages(run, stage, draft)
         except BaseException as error:
             cause = OUT_OF_MEMORY if is_out_of_memory(error) else str(error) or type(error).__name__

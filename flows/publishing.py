@@ -61,7 +61,7 @@ def publish(run: Run, draft: Draft, files: Files) -> Outcome:
         tally = runs.record_tally(db, run.run_id)
         tables.keep_results(db, files, run.run_id, run.as_of, is_quarterly=run.request.kind == "quarterly")
         draft.finish(files | history)
-        tables.add_ledger(db, run.run_id, draft.path)
+        tables.add_ledger(db, run.run_id, draft.path, draft.contents)
         database = draft.path.replace(aside / tables.WAREHOUSE)
         run.progress.step("Writing the report and the workbook")
         exports = [

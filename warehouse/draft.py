@@ -6,7 +6,7 @@ On a large site the draft starts as a copy of the last publication, in which onl
 
 import os
 import shutil
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from datetime import date
 from itertools import accumulate
@@ -100,23 +100,21 @@ class Draft:
     def _complete(self, files: Files) -> None:
         """The run now waits for the draft, so this takes every core."""
         self._db.execute("reset threads")
-        with ThreadPoolExecutor(os.cpu_count()) as beside:
+        with ThreadPoolExecutor(1) as beside:
             exported = beside.submit(self._export, files)
-            self._fill(files, True, beside.map)
+            self._fill(files, is_whole=True)
             exported.result()
         detach(self._db)
 
-    def _fill(self, files: Files, is_whole: bool, each: Callable[..., Iterable[int]] = map) -> None:
+    def _fill(self, files: Files, is_whole: bool) -> None:
         """A table loses the files that no longer belong in it, and gets those that it lacks."""
         if sum([self._drop_outdated(name, paths, is_whole) for name, paths in files.items()]):
             self._db.execute("checkpoint publication")  # This frees their space for the rows that follow.
-        due = [name for name, paths in files.items() if self._lacking(name, paths) or name in self._of_last_run]
-        due.sort(key=lambda name: -sum(path.stat().st_size for path in self._lacking(name, files[name])))
-        if sum(each(lambda name: self._add(name, files[name]), due)) >= _CHECKPOINT_BYTES:
+        # One transaction at a time: in a database with no log, DuckDB can lose one that ends during a checkpoint.
+        with transaction(self._db):
+            written = sum([self._add(name, paths) for name, paths in files.items()])
+        if written >= _CHECKPOINT_BYTES:
             self._db.execute("checkpoint publication")
-
-    def _lacking(self, name: str, paths: list[Path]) -> list[Path]:
-        return [path for path in paths if str(path) not in self.contents[name]]
 
     def _drop_outdated(self, name: str, paths: list[Path], is_whole: bool) -> int:
         """Of a table that is not whole yet, only the steps that have given their files are judged."""
@@ -137,16 +135,15 @@ class Draft:
 
     def _add(self, name: str, paths: list[Path]) -> int:
         """Returns about how many bytes were written."""
-        new, written = self._lacking(name, paths), 0
-        with self._db.cursor() as db, transaction(db):
-            if name in self._of_last_run and self.contents[name]:
-                # Results that a run found in the cache are this run's all the same.
-                db.execute(f"update publication.{name} set run_id = {self.run_id}")
-                db.execute(f"update publication.{name} set as_of = $day where as_of <> $day", {"day": self.as_of})
-                written += _CHECKPOINT_BYTES
-            if new:
-                rows = stamped(new, self.run_id, self.as_of) if name in RESULTS else f"from {parquet_source(new)}"
-                db.execute(f"insert into publication.{name} select {names(PUBLISHED[name].names)} from ({rows})")
+        new, written = [path for path in paths if str(path) not in self.contents[name]], 0
+        if name in self._of_last_run and self.contents[name]:
+            # Results that a run found in the cache are this run's all the same.
+            self._db.execute(f"update publication.{name} set run_id = {self.run_id}")
+            self._db.execute(f"update publication.{name} set as_of = $day where as_of <> $day", {"day": self.as_of})
+            written += _CHECKPOINT_BYTES
+        if new:
+            rows = stamped(new, self.run_id, self.as_of) if name in RESULTS else f"from {parquet_source(new)}"
+            self._db.execute(f"insert into publication.{name} select {names(PUBLISHED[name].names)} from ({rows})")
         self._of_last_run.discard(name)
         self.contents[name] |= {str(path): pq.read_metadata(path).num_rows for path in new}
         return written + sum(path.stat().st_size for path in new)

@@ -6,9 +6,11 @@ from pathlib import Path
 import pyarrow.parquet as pq
 
 from ..schemas.catalog import BACKTEST, PUBLISHED, QUARTERLY
+from ..schemas.errors import RunError
 from ..schemas.inputs import COST_PARAMETER
 from ..schemas.table import Table
 from .cache import Files
+from .earlier import Contents
 from .loads import LOADS_SQL, REJECTED_ROWS_SQL
 from .replacing import STOCK_COUNTS_SQL
 from .runs import LAST_BACKTEST_SQL
@@ -33,8 +35,8 @@ def keep_results(db: Connection, files: Files, run_id: int, as_of: date, *, is_q
                 db.execute(f"insert into {target} by name {stamped(files[source], run_id, as_of)} where {condition}")
 
 
-def add_ledger(db: Connection, run_id: int, database: Path) -> None:
-    """Fill the tables that are not made from the cache."""
+def add_ledger(db: Connection, run_id: int, database: Path, contents: Contents) -> None:
+    """Check that the draft's tables reached the file whole, and fill those that are not made from the cache."""
     sources = {table.name: f"from {table.name}" for table in QUARTERLY.values()}
     sources |= {name: f"from {name} where run_id in ({LAST_BACKTEST_SQL})" for name in BACKTEST}
     sources |= {
@@ -44,11 +46,22 @@ def add_ledger(db: Connection, run_id: int, database: Path) -> None:
         "rejected_rows": REJECTED_ROWS_SQL,
     }
     attach(db, database)
+    _check_counts(db, {name: sum(held.values()) for name, held in contents.items() if name not in sources})
     with transaction(db):
         for name, rows in sources.items():
             columns = names(PUBLISHED[name].names)
             db.execute(f"delete from publication.{name}; insert into publication.{name} select {columns} from ({rows})")
     detach(db)
+
+
+def _check_counts(db: Connection, expected: dict[str, int]) -> None:
+    counts = " union all ".join(f"select '{name}', count(*) from publication.{name}" for name in expected)
+    for name, count in db.execute(counts).fetchall():
+        if count != expected[name]:
+            raise RunError(
+                f"The new table {name} came out with {count:,} rows instead of {expected[name]:,}. "
+                "The previous publication stands. Run again."
+            )
 
 
 def export_rest(db: Connection, aside: Path) -> None:

@@ -21,7 +21,7 @@ def in_chunks_of(parts, monkeypatch):
     [
         ("store", "2025-12-31", "budget = 20000\n", 150),
         ("oilfield", "2011-12-31", "budget = 500000\nservice_floor = 0.6\n", 2),
-        ("railway", None, 'policy = "min_max"\n', 2),
+        ("railway", None, "budget = 3000\n", 2),
     ],
 )
 def test_chunks_do_not_change_the_plan(tmp_path, monkeypatch, example, as_of, planning_lines, parts):

@@ -11,6 +11,7 @@ from scratch import Scratch, assert_same_answers
 
 from wearcast.flows import publishing
 from wearcast.schemas.catalog import PUBLISHED, RESULTS
+from wearcast.schemas.errors import RunError
 from wearcast.schemas.table import STATUSES
 from wearcast.warehouse import draft, earlier
 from wearcast.warehouse.sql import SQL_TYPES
@@ -79,6 +80,15 @@ def test_history_keeps_the_latest_runs(scratch):
         scratch.run(day)
     assert list(scratch.rows("order_plan")["run_id"]) == [3]
     assert sorted(scratch.rows("order_plan_history")["as_of"].dt.day) == [2, 3]
+
+
+def test_a_table_that_lost_rows_on_its_way_to_the_disk_is_not_published(scratch, monkeypatch):
+    scratch.drop("parts/a.csv", "part_id\na\n").run()
+    detach = draft.detach
+    monkeypatch.setattr(draft, "detach", lambda db: detach(db.execute("delete from publication.order_plan")))
+    with pytest.raises(RunError, match="order_plan came out with 0 rows instead of 1"):
+        scratch.run()
+    assert list(scratch.rows("order_plan")["run_id"]) == [1]
 
 
 def test_history_outlives_the_cache(scratch):
