@@ -6,17 +6,22 @@ The floor is DuckDB reading the inbox and writing this release's published table
 """
 
 import argparse
-import shutil
+import compileall
 import subprocess
 import tempfile
 import time
+from itertools import product
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import pandas as pd
 
 from .printing import print_tables
-from .whole_runs import ONE_MORE_ROW, THIS_RELEASE, enterprise, timed_run, write_inbox
+from .whole_runs import ONE_MORE_ROW, THIS_RELEASE, Records, enterprise, timed_run, write_inbox
+
+ROUNDS = 3
+"""A shared machine's speed wanders by a third from minute to minute, so one round says little."""
 
 
 def _floor_seconds(site: Path, scratch: Path) -> float:
@@ -35,24 +40,41 @@ def _floor_seconds(site: Path, scratch: Path) -> float:
         return time.perf_counter() - started
 
 
-def measure(earlier: Path, size: int = 10) -> list[tuple[str, pd.DataFrame]]:
-    records, runs = enterprise(size), {}
+def _round(commands: dict[str, Path], records: Records) -> list[dict[str, Any]]:
+    """The releases take turns at each piece of work, so that both meet the machine in the same state."""
+    runs = []
     with tempfile.TemporaryDirectory() as scratch:
-        site = Path(scratch) / "site"
-        for name, command in (("earlier", earlier), ("this", THIS_RELEASE)):
-            shutil.rmtree(site, ignore_errors=True)
-            subprocess.run([command, "init", site], check=True, capture_output=True)
+        sites = {name: Path(scratch) / name for name in commands}
+        for name, site in sites.items():
+            subprocess.run([commands[name], "init", site], check=True, capture_output=True)
             write_inbox(site / "inbox", records)
-            runs[name] = [timed_run("a whole run", site, command)]
-            if name == "this":
-                floor = _floor_seconds(site, Path(scratch))
-            for dataset, text in ONE_MORE_ROW.items():
-                (site / "inbox" / dataset / "late.csv").write_text(text)
-                runs[name].append(timed_run(f"then one more row of {dataset}", site, command))
-    table = pd.DataFrame(runs["earlier"]).merge(pd.DataFrame(runs["this"]), on="work", suffixes=("_earlier", ""))
-    table["share_of_earlier"] = (table["seconds"] / table["seconds_earlier"]).round(2)
-    table.loc[0, ["floor_seconds", "times_the_floor"]] = round(floor, 1), round(runs["this"][0]["seconds"] / floor, 1)
-    return [("Against an earlier release", table)]
+        runs += [timed_run("a whole run", sites[name], commands[name]) | {"release": name} for name in commands]
+        runs[-1]["floor_seconds"] = _floor_seconds(sites["this"], Path(scratch))
+        for (dataset, text), name in product(ONE_MORE_ROW.items(), commands):
+            (sites[name] / "inbox" / dataset / "late.csv").write_text(text)
+            runs.append(timed_run(f"then one more row of {dataset}", sites[name], commands[name]) | {"release": name})
+    return runs
+
+
+def measure(earlier: Path, size: int = 10, rounds: int = ROUNDS) -> list[tuple[str, pd.DataFrame]]:
+    # An installed release comes with its bytecode, and a checkout may not.
+    for folder in ("cli", "flows", "intake", "models", "report", "schemas", "warehouse"):
+        compileall.compile_dir(Path(__file__).parent.parent / folder, quiet=1)
+    commands, records = {"earlier": earlier, "this": THIS_RELEASE}, enterprise(size)
+    runs = pd.DataFrame([run for _ in range(rounds) for run in _round(commands, records)])
+    this, before = (runs[runs["release"] == name].reset_index(drop=True) for name in ("this", "earlier"))
+    this = this.assign(seconds_earlier=before["seconds"], share=this["seconds"] / before["seconds"])
+    table = this.groupby("work", sort=False).agg(
+        seconds=("seconds", "median"),
+        peak_gb=("peak_gb", "max"),
+        seconds_earlier=("seconds_earlier", "median"),
+        share_of_earlier=("share", "median"),
+        least_share=("share", "min"),
+        greatest_share=("share", "max"),
+        floor_seconds=("floor_seconds", "median"),
+    )
+    table["times_the_floor"] = table["seconds"] / table["floor_seconds"]
+    return [(f"Against an earlier release: medians of {rounds} rounds", table.round(2).reset_index())]
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import hashlib
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
 from importlib.metadata import version
@@ -19,9 +20,11 @@ from ..warehouse.cache import digest
 from ..warehouse.database import working
 from ..warehouse.loads import FileVersion
 from ..warehouse.sources import removed_sources
+from .progress import SharedProgress
 from .rereading import to_read_again
 from .run import Run
 from .signatures import age_seconds, is_being_written, signature, signatures
+from .workers import thread_count
 
 BATCH_BYTES = 200_000_000
 """Files are taken through the three steps in batches of about this size, which bounds memory. A judgement."""
@@ -86,22 +89,25 @@ def settings_digest(site: Site) -> str:
 
 def load(run: Run, batch: list[Arrival]) -> list[Arrival]:
     """Parse each file. One that changed meanwhile is still being written, and is left for the next run."""
-    loaded = []
-    for arrival in batch:
-        name = arrival.version.file
-        run.progress.step(f"Reading {name}")
-        if not arrival.readings:
-            try:
-                readings = _patiently(_read, run, arrival)
-                if signature(arrival.path) != arrival.signature:
-                    _leave(run, name)
-                    continue
-                arrival = replace(arrival, readings=tuple(readings))
-            except OSError as error:
-                run.taken.pop(name, None)
-                arrival = _unopened(arrival, error)
-        loaded.append(arrival)
-    return loaded
+    # Parsing is mostly Arrow's work, outside Python's lock.
+    with ThreadPoolExecutor(thread_count()) as threads:
+        loaded = threads.map(partial(_loaded, replace(run, progress=SharedProgress(run.progress))), batch)
+        arrivals = list(zip(batch, loaded, strict=True))
+    for arrival in (arrival for arrival, read in arrivals if read is None):
+        _leave(run, arrival.version.file)
+    return [read for _, read in arrivals if read is not None]
+
+
+def _loaded(run: Run, arrival: Arrival) -> Arrival | None:
+    run.progress.step(f"Reading {arrival.version.file}")
+    if arrival.readings:
+        return arrival
+    try:
+        readings = _patiently(_read, run, arrival)
+        return replace(arrival, readings=tuple(readings)) if signature(arrival.path) == arrival.signature else None
+    except OSError as error:
+        run.taken.pop(arrival.version.file, None)
+        return _unopened(arrival, error)
 
 
 def validate(run: Run, batch: list[Arrival]) -> list[Arrival]:

@@ -59,7 +59,9 @@ def write_parquet(frame: pd.DataFrame, table: Table, path: Path) -> None:
 def write_rows(rows: pa.Table, target: Path | pa.NativeFile) -> None:
     # Measured numbers seldom repeat, and trying a dictionary on them takes as long as the writing.
     repeating: Any = [field.name for field in rows.schema if field.type != ARROW_TYPES["number"]]
-    with pq.ParquetWriter(target, rows.schema, use_dictionary=repeating) as writer:
+    # Readers skip row groups by the least and greatest id. For other columns, those are not worth the time.
+    ids: Any = [name for name in rows.column_names if name.endswith("_id")]
+    with pq.ParquetWriter(target, rows.schema, use_dictionary=repeating, write_statistics=ids) as writer:
         writer.write_table(rows)
 
 
