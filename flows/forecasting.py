@@ -5,7 +5,6 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
-from operator import call
 
 import pandas as pd
 
@@ -48,7 +47,7 @@ def forecast(run: Run, so_far: Callable[[Files], None]) -> Files:
         steps += [partial(_similar_names, run, inputs, column) for column in _IDENTIFIERS]
         # A Dask cluster is opened and closed by one thread, and has workers enough of its own.
         in_turn = map if run.site.settings.run.dask else both.map
-        for files in in_turn(call, steps):
+        for files in in_turn(lambda step: step(), steps):
             results.append(files)
             so_far(merged([inputs, *results]))
     return merged([inputs, *results])

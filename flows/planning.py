@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import cached_property, partial
+from functools import partial
 from typing import TypeVar
 
 import pandas as pd
@@ -17,6 +17,7 @@ from ..models.stock.levels.choice import Candidates, Pricing, pricing_of
 from ..schemas.arrays import Floats
 from ..schemas.catalog import PUBLISHED, RESULTS
 from ..schemas.inputs import DATASETS
+from ..schemas.lazy import cached_property
 from ..warehouse.cache import Cache, Files, digest, merged, read_table
 from ..warehouse.slices import Slices
 from .reuse import cached, key_of, known

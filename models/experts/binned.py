@@ -1,7 +1,6 @@
 """Lives known through a sample that is counted in equal intervals."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -9,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import stdtrit
 
 from ...schemas.arrays import Floats
+from ...schemas.lazy import cached_property
 from .reliability import ratio
 
 Integers = NDArray[np.int64]

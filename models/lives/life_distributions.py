@@ -11,12 +11,13 @@ weak and fails within about `early_days`.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 from scipy import special
 
 from ...schemas.arrays import Floats, Ints
+from ...schemas.lazy import cached_property
 from ..core.days import YEAR_DAYS
 
 PLAIN, LEVELLING, MIXED = slice(0, 7), slice(7, 13), slice(13, 20)

@@ -57,7 +57,7 @@ class Offers:
     chance_removed: Floats
     worth: Floats
     """Before the part's weight."""
-    turn: Ints
+    turn: np.ndarray
     """0 for overdue pieces, 1 for those up to the service floor, and 2 for the rest."""
     before: Floats
     """Sums over all the parts before any money is spent: parts, chance of a shortage, shortage, and issues."""

@@ -7,12 +7,12 @@ read from the distribution of counts that has this mean and variance, counted in
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from ...schemas.arrays import Flags, Floats, Ints
+from ...schemas.lazy import cached_property
 from ..core.demand_curve import COURSE_SHARES
 from ..stats.counts import exceeding
 from .packs import FINEST_STEP, SLACK

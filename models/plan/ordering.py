@@ -8,7 +8,6 @@ A part's plan depends on the other parts in only three ways, so a large site is 
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -16,6 +15,7 @@ import pandas as pd
 
 from ...schemas.arrays import Floats
 from ...schemas.catalog import RESULTS
+from ...schemas.lazy import cached_property
 from ...schemas.ledger import UNIT_CONFLICTS
 from ..core.forecaster import Context, Frames
 from ..core.ids import places_in

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -10,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...schemas.arrays import Flags, Floats, Ints
+from ...schemas.lazy import cached_property
 
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 

@@ -1,12 +1,12 @@
 """Least-squares lines and parabolas for many series at once."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import special
 
 from ...schemas.arrays import Flags, Floats, Ints
+from ...schemas.lazy import cached_property
 from .groups import Groups
 
 SIGNIFICANCE = 0.05

@@ -9,13 +9,13 @@ as the fleet has one and its own readings allow.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from ...schemas.arrays import Flags, Floats, Ints
+from ...schemas.lazy import cached_property
 from ..core.days import YEAR_DAYS
 from ..stats.groups import Groups
 from .evidence import READING_SHARES

@@ -9,13 +9,14 @@ generalised least-squares fit.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
 from ...schemas.arrays import Floats, Ints
+from ...schemas.lazy import cached_property
 from .path_shapes import SHAPE_WEIGHTS, life_share
 from .series import Lives
 

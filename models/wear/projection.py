@@ -1,12 +1,12 @@
 """A fitted trend carried forward: its confidence band, and where trend and band meet a limit."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import special
 
 from ...schemas.arrays import Flags, Floats, Ints
+from ...schemas.lazy import cached_property
 from ..stats.groups import Groups
 from ..stats.regression import Regression, regress, t_quantile
 

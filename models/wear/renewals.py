@@ -10,11 +10,11 @@ The constants are judgements, checked on the public track, road and belt records
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ...schemas.arrays import Flags, Floats, Ints
+from ...schemas.lazy import cached_property
 from ..stats.groups import Groups
 
 _LEAST_SHARE_OF_RANGE = 0.15

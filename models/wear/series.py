@@ -1,12 +1,12 @@
 """Readings cut into lives: a life runs from one renewal to the next."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from ...schemas.arrays import Flags, Floats, Ints
+from ...schemas.lazy import cached_property
 from ...schemas.wear import WearSettings
 from ..core.days import YEAR_DAYS, day_numbers
 from ..core.forecaster import Frames
