@@ -1,13 +1,14 @@
 """The last step: build the publication aside, then rename it into place."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from ..report.page import write_report
-from ..report.workbook import write_workbook
+from ..report.workbook import SHEETS, write_workbook
 from ..schemas.catalog import HISTORY
 from ..schemas.errors import RunError
 from ..warehouse import postgres, runs, swap
@@ -17,13 +18,12 @@ from ..warehouse.database import working
 from ..warehouse.draft import Draft
 from ..warehouse.earlier import copy_views, remember, remember_views
 from ..warehouse.history import keep_history
-from ..warehouse.reader import open_publication
+from ..warehouse.reader import open_publication, open_results
 from .run import Outcome, Run
 from .surveys import for_publication
 
 _MARKED_BY_PLAN = ("demand_forecasts", "residual_life")
-_REPORT = "report.html"
-_DOCUMENTS: tuple[str, ...] = (_REPORT, "orders.xlsx")
+_REPORT, _WORKBOOK = "report.html", "orders.xlsx"
 
 
 @contextmanager
@@ -56,6 +56,10 @@ def publish(run: Run, draft: Draft, files: Files) -> Outcome:
     # The writers mostly work outside Python's lock, so each starts as soon as what it reads is there.
     with working(site.database) as db, ThreadPoolExecutor(3) as beside:
         run.progress.step("Publishing the tables")
+        documents = {}
+        if run.request.has_documents:
+            draft.wait_for_folder()
+            documents[_WORKBOOK] = beside.submit(_write_workbook, run, files)
         results = {name: files.get(name, []) for name in HISTORY}
         history = keep_history(db, Cache(site.cache), results, run.run_id, run.as_of, site.settings.retention)
         tally = runs.record_tally(db, run.run_id)
@@ -68,8 +72,9 @@ def publish(run: Run, draft: Draft, files: Files) -> Outcome:
             beside.submit(tables.export_rest, db, aside),
             beside.submit(remember, site, run.run_id, database, draft.contents),
         ]
-        documents = _DOCUMENTS if run.request.has_documents else ()
-        faults = dict(zip(documents, beside.map(partial(_write, run), documents), strict=True))
+        if run.request.has_documents:
+            documents = {_REPORT: beside.submit(_write_report, run), **documents}
+        faults = {name: written.result() for name, written in documents.items()}
         for export in exports:
             export.result()
         swap.swap_tables(aside, site.published)
@@ -97,16 +102,23 @@ def publish_to_postgres(run: Run, outcome: Outcome) -> Outcome:
     return outcome
 
 
-def _write(run: Run, document: str) -> str | None:
+def _write_report(run: Run) -> str | None:
+    with open_publication(run.aside / tables.WAREHOUSE) as source:
+        return _fault(_REPORT, partial(write_report, source, run.site.root.name, run.context.settings), run.aside)
+
+
+def _write_workbook(run: Run, files: Files) -> str | None:
+    results = {sheet.table: files.get(sheet.table, []) for sheet in SHEETS}
+    with open_results(results, run.run_id, run.as_of) as source:
+        return _fault(_WORKBOOK, partial(write_workbook, source, run.site.root.name), run.aside)
+
+
+def _fault(document: str, write: Callable[[Path], None], folder: Path) -> str | None:
     """Why it could not be drawn, if so. Odd data must not hold back the tables; a full disk must."""
-    with open_publication(run.aside / tables.WAREHOUSE) as publication:
-        try:
-            if document == _REPORT:
-                write_report(publication, run.site.root.name, run.context.settings, run.aside / document)
-            else:
-                write_workbook(publication, run.site.root.name, run.aside / document)
-        except OSError:
-            raise
-        except Exception as error:
-            return f"{document} could not be drawn ({error!r}); any that is there is an earlier run's."
+    try:
+        write(folder / document)
+    except OSError:
+        raise
+    except Exception as error:
+        return f"{document} could not be drawn ({error!r}); any that is there is an earlier run's."
     return None

@@ -19,9 +19,9 @@ from ..schemas.site import Site
 from .arrow import flush
 from .cache import Files, step_of
 from .earlier import Contents, copy_earlier
-from .publish import PARQUET, attach, detach, emptying, parquet_file, stamped
+from .publish import PARQUET, attach, detach, emptying, parquet_file
 from .splice import join_parquet
-from .sql import connect, literal, names, parquet_source, plain_errors, scalar, transaction
+from .sql import connect, literal, names, parquet_source, plain_errors, scalar, stamped, transaction
 
 _FILE = "draft.duckdb"
 """Not the final name, or after a crash `swap.mend` could take a half-changed copy for a finished publication."""
@@ -37,7 +37,7 @@ _CHECKPOINT_BYTES = 1_000_000
 
 
 class Draft:
-    """Each method but `finish` and `close` returns at once. An error on the thread is raised by `finish`."""
+    """`offer` returns at once. An error on the thread is raised by `finish`."""
 
     def __init__(self, site: Site, aside: Path, run_id: int, as_of: date, last_run_id: int) -> None:
         self.path, self.run_id, self.as_of = aside / _FILE, run_id, as_of
@@ -56,6 +56,10 @@ class Draft:
         self._later(self._fill, files, is_whole)
         if is_whole:
             self._later(self._export, files)
+
+    def wait_for_folder(self) -> None:
+        """After this, other files can be written beside the draft."""
+        self._jobs[0].result()
 
     def finish(self, files: Files) -> None:
         """Make the draft hold exactly these files and let go of it, so that the ledger's tables can be added."""

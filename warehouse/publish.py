@@ -14,7 +14,7 @@ from .earlier import Contents
 from .loads import LOADS_SQL, REJECTED_ROWS_SQL
 from .replacing import STOCK_COUNTS_SQL
 from .runs import LAST_BACKTEST_SQL
-from .sql import Connection, as_declared, comments, create_table, literal, names, parquet_source, transaction
+from .sql import Connection, as_declared, comments, create_table, literal, names, parquet_source, stamped, transaction
 
 WAREHOUSE = "warehouse.duckdb"
 VIEWS = "views.duckdb"
@@ -96,10 +96,6 @@ def emptying(table: Table) -> str:
 
 def parquet_file(folder: Path, table: Table) -> Path:
     return folder / PARQUET / f"{table.name}.parquet"
-
-
-def stamped(paths: list[Path], run_id: int, as_of: date) -> str:
-    return f"select * replace ({run_id} as run_id, date '{as_of}' as as_of) from {parquet_source(paths)}"
 
 
 def attach(db: Connection, path: Path) -> None:

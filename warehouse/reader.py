@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from ..schemas.catalog import PUBLISHED
 from ..schemas.errors import RunError, UsageError
 from ..schemas.source import Compared, Measure, Row, Where
 from .arrow import to_frame
-from .sql import Connection, as_declared, connect, literal, names, plain_errors, scalar
+from .sql import Connection, as_declared, connect, literal, names, plain_errors, scalar, stamped
 
 
 class Publication:
@@ -79,6 +80,17 @@ class Publication:
 @contextmanager
 def open_publication(path: Path) -> Iterator[Publication]:
     with attached(path) as db:
+        yield Publication(db)
+
+
+@contextmanager
+def open_results(results: Mapping[str, Sequence[Path]], run_id: int, as_of: date) -> Iterator[Publication]:
+    """These results straight from their cached files, before they are published. `runs` has only the id and date."""
+    with connect() as db:
+        db.execute(f"create view runs as select {run_id} as run_id, date '{as_of}' as as_of")
+        for name, paths in results.items():
+            rows = stamped(paths, run_id, as_of) if paths else as_declared(PUBLISHED[name], (), "")
+            db.execute(f"create view {name} as {rows}")
         yield Publication(db)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -92,6 +93,11 @@ def parquet_source(paths: Iterable[Path], below: str = "") -> str:
     """Reads exactly these files, whatever their folders are called; or what the pattern `below` matches in them."""
     patterns = ("".join(f"[{letter}]" if letter in "*?[" else letter for letter in str(path)) + below for path in paths)
     return f"read_parquet([{', '.join(map(literal, patterns))}], hive_partitioning = false)"
+
+
+def stamped(paths: Iterable[Path], run_id: int, as_of: date) -> str:
+    """A query for cached results as one run's."""
+    return f"select * replace ({run_id} as run_id, date '{as_of}' as as_of) from {parquet_source(paths)}"
 
 
 def as_declared(table: Table, stored: Collection[str], source: str) -> str:
