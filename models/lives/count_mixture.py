@@ -38,10 +38,10 @@ def count_quantiles(weight: Floats, mean: Floats, variance: Floats, levels: Floa
 
 
 def _blended(mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
-    """Move a little of the spread between factors into each one, keeping the whole's mean and variance.
+    """Move some of the variance between the quadrature points of θ into each point, keeping the overall moments.
 
-    A few factors stand for a continuous distribution. In a large fleet each alone is narrow, and their mixture
-    would be a comb.
+    The "factors" here are the six points that stand for the gamma distribution of θ. In a large fleet the count at each
+    point is narrow, so without this smoothing the mixture would have a separate peak for each.
     """
     centre = (FACTOR_WEIGHTS * mean).sum(axis=0)
     between = (FACTOR_WEIGHTS * (mean - centre) ** 2).sum(axis=0)
@@ -81,7 +81,11 @@ def _small_quantities(weight: Floats, mean: Floats, variance: Floats, highest: F
 
 
 def _large_quantities(weight: Floats, mean: Floats, variance: Floats, level: Floats) -> tuple[Floats, Floats]:
-    """One quantile for each column, by halving. The power is 2/3 for a Poisson count and 1/3 for a gamma one."""
+    """The quantile of each column's mixture at `level`, and its cumulative probability, by bisection on a log scale.
+
+    A power of each count is taken as normal, as in the Wilson-Hilferty approximation. The power is (1 + mean /
+    variance) / 3, at most 1: that is 2/3 for a Poisson count, and tends to 1/3 for a strongly overdispersed one.
+    """
     power = np.minimum((1 + mean / variance) / 3, 1)
     variation = np.sqrt(variance) / mean
     stretch, shift = 1 / (power * variation), (1 - power) * variation / 2

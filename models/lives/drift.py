@@ -61,7 +61,12 @@ class RateChange:
 
     @classmethod
     def of(cls, observed: Floats, expected: Floats, burstiness: Floats) -> Self:
-        """A binomial test of the recent share of all failures, with a burst counted as one."""
+        """Test each span of `_CHANGE_MONTHS` for a change in the failure rate, and keep the clearest.
+
+        At a constant level, the recent failures are binomial given the total, with the recent share of the expected
+        failures as their probability. Both tails are tested. Counts are first divided by `burstiness`, to allow for
+        overdispersion.
+        """
         last = np.searchsorted(_EDGE_MONTHS, _CHANGE_MONTHS) - 1
         recent, due, total = observed.cumsum(axis=0)[last], expected.cumsum(axis=0)[last], observed.sum(axis=0)
         share, earlier = np.clip(due / np.maximum(total, 1), 1e-9, 1 - 1e-9), total - recent
@@ -123,7 +128,11 @@ class Drift:
 
 
 def _filtered(observed: Floats, expected: Floats) -> tuple[Floats, Floats, Floats]:
-    """Each (drift, burst, part): the posterior weight, and the shape and rate of the gamma distribution of L today."""
+    """Run the gamma-Poisson filter from the oldest period to the latest, for every pair (q, D).
+
+    Returns the pair's posterior weight, and the shape and rate of the gamma distribution of L today, each of shape
+    (drift, burst, part). The weight comes from the negative binomial likelihood of each period, given those before it.
+    """
     drift, burst, start = _DRIFTS[:, None, None], _BURSTS[:, None], _LONG_RUN_FAILURES
     shape = rate = np.full((len(drift), len(burst), observed.shape[1]), start)
     fit = np.log(np.outer(_DRIFT_PRIOR, _BURST_PRIOR))[..., None]

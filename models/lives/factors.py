@@ -48,7 +48,8 @@ class HazardRatios:
     own: Floats
     of_replacement: Floats
     doubt: Floats
-    """By part: the variance of ln(rate) that comes from the running units being unlike those that failed."""
+    """By part: the variance of ln(rate) due to the error in the coefficients. It is d' C d, where C is their covariance
+    and d is the gap in mean factor values between the running units and those that failed."""
     lacking: dict[str, Floats]
     """For each factor, by part: the runs that have no usable value."""
     effects: list[dict[str, Any]]
@@ -185,7 +186,11 @@ class _RiskSets:
 
 
 def _shrunk_fit(risks: _RiskSets, design: Floats, owner: Ints) -> tuple[Floats, Floats]:
-    """The slopes and their covariance. `owner` is the factor of each column of the design."""
+    """The posterior mode of the Cox coefficients and their covariance, by empirical Bayes.
+
+    A first fit has unit prior variances. Each factor's variance is then set to its posterior mean over `_DEVIATIONS`,
+    and the fit is repeated. `owner` is the factor of each column of the design.
+    """
     variances = np.ones(owner.max() + 1)
     slopes, information = _climb(risks, design, variances[owner], np.zeros(len(owner)))
     # Near the top the likelihood is normal, which gives each deviation's marginal likelihood in closed form.

@@ -31,6 +31,7 @@ class Families:
     lives: Lives
     """By family: all its parts' runs, on the grid."""
     worth: Floats
+    """By family: k, the most failures that a part's relatives count as. It is the harmonic mean of k's posterior."""
 
     @classmethod
     def of(cls, records: Records, family: pd.Series) -> Self:

@@ -42,6 +42,8 @@ class LifeDistributions:
 
     weight: Floats
     evidence: Floats
+    """The shape parameter of θ's gamma distribution: about the number of failures on record, and less once `widened`. θ
+    has this mean, and a relative variance of one over it."""
     shape: Floats
     log_knee: Floats
     wear: Floats
@@ -85,7 +87,10 @@ class LifeDistributions:
         return total
 
     def failure_chance(self, added: Floats) -> Floats:
-        """The chance to fail while φ grows by `added` (..., curve, part): 1 - (1 + added)^-evidence, over curves."""
+        """The probability of failure while φ grows by `added`, which has shape (..., curve, part).
+
+        With θ integrated out, a curve gives 1 - (1 + added)^-evidence. The result is the weighted mean over curves.
+        """
         added = added.clip(0, np.inf)
         grown = 1 + added
         # ln(1 + x) with its rounding put back; on many processors `log1p` is several times slower.
@@ -117,7 +122,10 @@ class LifeDistributions:
         return np.exp((self.weight * np.log(self.days_to_wear(1.0, age))).sum(axis=0))
 
     def factors(self) -> Floats:
-        """(factor, curve, part): the values of θ that stand for its distribution."""
+        """Quadrature points for θ, of shape (factor, curve, part), whose weights are `FACTOR_WEIGHTS`.
+
+        These are unrelated to the covariates of `factors.py`, such as maker or depth.
+        """
         distinct, which = np.unique(self.evidence, return_inverse=True)
         table = np.stack([*map(_factors, distinct.tolist())], axis=-1)
         return table[:, np.arange(CURVES)[:, None], which.reshape(self.evidence.shape)]

@@ -85,7 +85,10 @@ def planned_course(practice: Practice, life: LifeDistributions, horizon_days: Fl
 
 
 def _course(practice: Practice, life: LifeDistributions, horizon_days: Floats, held: Positions) -> Floats:
-    """Every unit of a part is given the mean of their hazard ratios."""
+    """The mean pieces that planned replacement adds, (part, share), from the renewal equation with and without it.
+
+    Every unit of a part is given the mean of their hazard ratios.
+    """
     positions, age, pace = held.parts, held.age, held.pace
     mean_pace, life = positions.mean(pace), life.scaled(positions.mean(held.ratio)).in_single_precision()
     horizon = horizon_days * mean_pace

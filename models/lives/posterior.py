@@ -20,8 +20,9 @@ from .records import Ages, Lives
 _PRIOR_FAILURES = 0.5
 """Jeffreys' prior for a Poisson mean."""
 _GIVEN_BACK = 0.35
-"""Records with no failure need that half, but others are overstocked by it, so most of it is then taken off θ.
-This and the next were chosen on the made-up fleets of benchmarks/accuracy_fleets.py."""
+"""Taken off the shape of θ's posterior once a part has a failure, so that the prior counts as 0.15 of a failure. The
+full half is needed while there is none, but overstocks other parts. This and the next were chosen on the made-up fleets
+of benchmarks/accuracy_fleets.py."""
 _WEAK_UNITS, _AMONG_UNITS = 1.5, 12.0
 """The gamma prior of the early term: as if 1.5 weak units had been seen among 12."""
 _FEW_FAILED, _YOUNG_DAYS, _YOUNG_DEVIATION = 0.015, 300, 0.2
@@ -66,6 +67,8 @@ class _Axis:
 
 @dataclass(frozen=True)
 class _Form:
+    """One family of hazard curves: its prior probability, its likelihood, and the parameters that are integrated."""
+
     prior: float
     fit: Callable[[Lives, Axes], _Fit]
     axes: tuple[_Axis, ...]
@@ -134,10 +137,12 @@ def _integrate(form: _Form, lives: Lives) -> tuple[Floats, Floats, Floats]:
 
 
 def youth(lives: Lives) -> Floats:
-    """How far, from 0 to 1, a fleet is large and young with few failures. A further prior holds its shape down.
+    """A score from 0 to 1 for a fleet that is large and young, with few failures.
 
-    Wear-out is the tail of a distribution. When a few of thousands fail within months, the cause is far more often
-    chance or a weak unit. Without this prior, the doubt about the shape alone would order hundreds.
+    It is near 1 when (failures + 3) / units is well below `_FEW_FAILED` and the oldest age is well below `_YOUNG_DAYS`.
+    It scales a further normal prior, of precision youth / `_YOUNG_DEVIATION`², that penalises ln shape above zero. When
+    a few of thousands fail within months, the cause is far more often chance or a weak unit than wear-out. Without this
+    prior, the uncertainty in the shape alone would order hundreds of spares.
     """
     units = lives.exposure.groups.sum(np.maximum(lives.exposure.weight, 0))
     most_failed = (lives.failures.total() + 3) / units

@@ -101,7 +101,11 @@ def _triangles(records: Records, expert_lives: pd.DataFrame) -> tuple[Floats, Fl
 
 
 def _refutes(records: Records, life_max: Floats, life_mode: Floats, weight: float) -> Flags:
-    """Whether a part has had far more, or far fewer, failures than the experts' life allows."""
+    """A prior predictive check: whether a part has had far more, or far fewer, failures than the experts' life allows.
+
+    The count of dated failures is taken as negative binomial of size `weight`. Its mean is the cumulative hazard of the
+    experts' life, summed over the runs. The experts are refuted if either tail probability is below `_CONFLICT`.
+    """
     is_refuted = np.zeros(len(life_max), dtype=bool)
     judged = np.flatnonzero(~np.isnan(life_max) & (weight > 0))
     parts, rows = records.parts.take(judged)

@@ -51,7 +51,10 @@ def profile_bounds(likelihood: Likelihood, top: Floats, drop: float, quantities:
 
 
 def _filled_in(reach: Floats) -> tuple[Floats, Flags]:
-    """The edge between the rays, from its harmonics; and whether those die out soon enough to trust it."""
+    """Interpolate the edge to ten times as many rays by a Fourier series, and say whether that can be trusted.
+
+    It can where the two highest harmonics are small, which means that the edge is smooth.
+    """
     rays, waves = len(reach), np.fft.rfft(reach, axis=0)
     is_smooth = np.abs(waves[-2:]).sum(axis=0) < 0.004 * rays
     waves[-1] /= 2

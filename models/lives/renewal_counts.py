@@ -94,7 +94,11 @@ def count_moments(life: LifeDistributions, horizon_days: Floats, positions: Posi
 
 
 def _course(life: LifeDistributions, factors: Floats, horizon: Floats, running: _Running, next_ratio: Floats) -> Floats:
-    """(share, mean or variance, factor, curve, fleet)."""
+    """The moments of the failure count in time, of shape (share, mean or variance, factor, curve, fleet).
+
+    The lattice spans the age at which a new unit's cumulative hazard of wear reaches 7, kept between 4 and 40
+    characteristic lives, or the horizon if that is shorter. Past its end the count grows at the long-run rates.
+    """
     new = life.scaled(next_ratio)
     one_life = new.days_to_wear(1.0)
     window = np.minimum(horizon, np.clip(new.days_to_wear(7.0), 4 * one_life, 40 * one_life))
@@ -140,11 +144,12 @@ def _mean_survival(life: LifeDistributions, factors: Floats, step: Floats) -> Fl
 def _in_window(
     life: LifeDistributions, factors: Floats, step: Floats, staying: Floats, running: _Running
 ) -> tuple[Floats, Floats]:
-    """The mean and variance at the end of each step.
+    """The mean and variance of each fleet's failure count at the end of each step of the lattice.
 
-    With K failures from a first one that leaves j steps, E K sums `renewals` to j, and E K² sums `squares`. The
-    variance also needs each position's own mean. That is worked out for the last step; before it, every position is
-    taken to have the fleet's number of failures for each first one.
+    Let K count a position's first failure and those that follow within j steps. E[K] is the sum of `renewals` up to j,
+    and E[K²] that of `squares`. Convolving them with the probability of a first failure gives the count's first two
+    moments. The variance also needs the square of each position's own mean, which is worked out only for the last step.
+    Before it, every position is taken to have the fleet's mean number of failures per first failure.
     """
     renewals = renewal_density(staying)
     squares = 2 * convolved(renewals, renewals) - renewals
@@ -178,7 +183,10 @@ def convolved(one: Floats, other: Floats) -> Floats:
 
 
 def _long_run(staying: Floats) -> tuple[Floats, Floats]:
-    """Failures per step, and their variance over their mean. Life past the lattice is taken as exponential."""
+    """The renewal process's long-run failures per step, 1 / μ, and its ratio of variance to mean, σ² / μ².
+
+    μ and σ are the mean and standard deviation of a life, in steps. Life past the lattice is taken as exponential.
+    """
     beyond = np.clip(staying[-1], 0, 1 - 1e-12)
     time_in = staying[:-1].sum(axis=0)
     rate = (1 - beyond) / time_in

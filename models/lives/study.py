@@ -137,10 +137,11 @@ class Study:
         return Positions(records.parts.where(keep), *(column[keep] for column in columns))
 
     def _starting_ages(self) -> Floats:
-        """By run: the age from which its position's failures are forecast.
+        """By run: the age, in days of usual work, from which its position's failures are forecast.
 
-        After a silence, a unit has aged if it has more likely than not lasted, and if that makes it likelier to fail.
-        Any other keeps its last recorded age, which stands for that of its replacement. So a silence lowers no demand.
+        Where the records have stopped, it is not known whether a running unit is still there. The silent days are added
+        to its age if it survived them with a probability above one half, and if the greater age raises its probability
+        of failure in the horizon. Otherwise it keeps its last recorded age, so that a silence never lowers the demand.
         """
         records, age = self.records, self.records.age * self.records.is_running
         rows = np.flatnonzero(records.is_running & records.parts.spread(self.silent_days > 0))
