@@ -41,7 +41,8 @@ _SURE_OF_WEAR = 0.95
 _SURE_OF_DIRECTION = 6
 """With fewer readings between two limits, the fleet says which way the wear runs. A judgement."""
 _FORETOLD_HORIZONS = 4
-"""A flat start is overruled by an expected life within this many times the near horizon. A judgement."""
+"""Flat readings are overruled where the posterior shows clear wear and the expected life is within this many times
+`near_days` of `_judge`. A judgement."""
 
 
 @dataclass(frozen=True)

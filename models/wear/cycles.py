@@ -27,12 +27,14 @@ PHASES = 73
 _HARMONICS = np.tile(np.arange(1, 6), 2)
 """Five follow a frost heave's plateau and its edges. Tuned on the public track records."""
 _SHAPE = _HARMONICS**-2.5
-"""The prior variance of each coefficient, between that of a square wave (-2) and of a triangular one (-4)."""
+"""The relative prior variance of harmonic k, k^-2.5. The exponent is a judgement, between that of a square wave (-2)
+and that of a triangular one (-4)."""
 _SIZES = np.array([0.3, 3.0, 30.0, 300.0])
 """The first harmonic's prior variances that are tried, in units of a step's noise variance. A judgement:
 powers of ten, from a cycle within the noise to one far above it."""
 _LEAST_DAYS, _LEAST_READINGS = 480, 8
-"""A series must repeat a third of a year to show a cycle of its own. A judgement."""
+"""The shortest record that can show a cycle of its own: a year, and about a third of the next to compare with it. A
+judgement."""
 _LEAST_REPEAT = 0.25
 """The least correlation between residuals a year apart for which a cycle is tried. A judgement."""
 _MOST_DAYS, _MOST_READINGS = 2200, 144
@@ -75,7 +77,11 @@ class Cycles:
         return np.count_nonzero(self.coefficients, axis=1) > 0
 
     def table(self, members: Ints, sign: Floats) -> Floats:
-        """The rise toward the limit above the year's low, at each phase and again at the first."""
+        """Tabulate the cycles of `members` over a year, as the rise toward the limit above the yearly low.
+
+        The shape is (members, `PHASES` + 1), in the reading's unit. The last column repeats the first, for
+        interpolation.
+        """
         waves = _waves(np.arange(PHASES + 1) * YEAR_DAYS / PHASES)
         values = sign[:, None] * (self.coefficients[members, None, :] * waves).sum(axis=2)
         return values - values.min(axis=1, keepdims=True)

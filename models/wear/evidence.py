@@ -66,7 +66,7 @@ class Tracks:
 
     @cached_property
     def envelope(self) -> Floats:
-        """A never falling stand-in for the true level: the mean of the highest so far and the lowest to come."""
+        """A monotone estimate of the true level: the mean of the highest reading so far and the lowest to come."""
         lowest_to_come = np.minimum.accumulate(self.level[::-1], axis=0)[::-1]
         return (np.maximum.accumulate(self.level, axis=0) + lowest_to_come) / 2
 
@@ -91,7 +91,11 @@ def tracks_in_blocks(lives: Lives, sign: Floats, members: Ints, block: int) -> I
 
 @dataclass(frozen=True)
 class Evidence:
-    """Arrays of shape (lives, shapes, mixes), or broadcast to it. Variances are per unit of σ²."""
+    """The generalised least-squares fit of each life under each path shape and noise mix.
+
+    `rate` estimates μ, in the reading's unit per day. `squares` is the residual sum of squares, with `freedom` degrees
+    of freedom. Arrays have shape (lives, shapes, mixes) or broadcast to it, and variances are per unit of σ².
+    """
 
     freedom: Floats
     rate: Floats
@@ -107,7 +111,11 @@ class Evidence:
     error_variance: Floats
 
     def noise_scale(self, step_days: Floats) -> Floats:
-        """This life's σ² per unit of that of a step of `step_days` at the mean rate of a whole life."""
+        """The factor that turns σ² of a standard step into this life's σ²: q + (1 - q) × mean v / `step_days`.
+
+        A standard step lasts `step_days` at the mean rate of a whole life. It lets lives that are read at different
+        intervals share one prior for the noise.
+        """
         return READING_SHARES + (1 - READING_SHARES) * self.step_scatter / step_days[:, None, None]
 
     def with_noise(self, variance: Floats, freedom: Floats | float) -> tuple[Floats, Floats, Floats]:
@@ -127,8 +135,9 @@ class Evidence:
 
 
 def weigh(tracks: Tracks, shapes: Ints, target: Floats, reach: Floats, start_error: Floats | float = 1.0) -> Evidence:
-    """Evidence for `shapes`, of shape (shapes,) or (lives, shapes), whose way is the last `reach` before `target`.
+    """Fit each life by generalised least squares under each of `shapes` and each noise mix.
 
+    `shapes` has shape (shapes,) or (lives, shapes). A path shape spans the levels from `target` - `reach` to `target`.
     `start_error` is the first reading's error variance as a share of the others'.
     """
     way = (1 - (target - tracks.envelope) / reach).astype(np.float32)[:, None, :]
@@ -185,7 +194,11 @@ def least_noise(tracks: Tracks, reach: Floats) -> Floats:
 
 
 def own_way(tracks: Tracks, limit: Floats) -> tuple[Floats, Floats]:
-    """The target and reach of a life taken alone. Without a limit ahead, the way is twice what has been worn."""
+    """The level at which a life ends (target) and the distance to it from the start (reach), without using the fleet.
+
+    The target is the limit. Without a limit ahead, it is the present level plus the range of the readings, so the reach
+    is about twice the wear so far.
+    """
     start, now = tracks.envelope[0], tracks.envelope[-1]
     # A record may begin past the limit, as in a winter, and come back within it.
     start = np.where(start >= limit, tracks.level.min(axis=0), start)

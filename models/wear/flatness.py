@@ -21,9 +21,11 @@ class Flatness:
 
 
 def flatness_of(lives: Lives, ahead_days: Floats, confidence: float) -> Flatness:
-    """Flat and far: no significant slope, no reading near a limit, and the line's band clear of both `ahead_days` on.
+    """Test each life for being flat and far from its limits, and for having a limit within its scatter.
 
-    The last keeps a few readings taken close together from passing for flat.
+    Flat and far needs `_LEAST_READINGS` readings, no significant slope, and every reading more than `_FAR_DEVIATIONS`
+    residual deviations from the limits. The line's prediction bound must also be clear of both limits `ahead_days`
+    after the last reading, which keeps a few readings taken close together from passing for flat.
     """
     groups = lives.groups
     fit = regress(groups, lives.day - groups.spread(lives.last_day), lives.value, degree=1)

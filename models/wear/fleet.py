@@ -54,7 +54,7 @@ class Fleets:
     lives: Ints
     sign: Floats
     reach: Floats
-    """The usual way from a life's start to its limit."""
+    """The usual distance from a life's first reading to its limit, in the reading's unit: about the upper quartile."""
     step_days: Floats
     start_error: Floats
     shapes: Ints
@@ -67,7 +67,7 @@ class Fleets:
     """(fleets, shapes), as is its spread."""
     log_rate_spread: Floats
     stretch: Floats
-    """(fleets, stages): how much further than the model says lives fall short of their median, on a log scale."""
+    """(fleets, stages): the factor, at least one, on ln(median / life) of the draws below the median. See `replay`."""
 
     def stretch_at(self, fleet: Ints, way_left: Floats) -> Floats:
         """For lives that far from their limit: straight between the stages, and at least one."""
@@ -156,10 +156,11 @@ def _learn(lives: Lives, fleets: Groups) -> tuple[NDArray, ...]:
 
 
 def _model_weights(fleets: Groups, likelihood: Floats, freedom: Floats) -> Floats:
-    """Lives may differ in shape, but the mix of noise belongs to the gauge, so the fleet settles on one.
+    """Each fleet's prior weights of shape (fleets, shapes, mixes), estimated from the likelihoods of its lives.
 
-    Neighbours that are read on one day share that day's error, and a short life cannot tell it from a bend. Its
-    likelihood of the shapes is therefore tempered.
+    The shapes are a mixture over lives. The noise mix is a property of the gauge, so all lives of a fleet are taken to
+    share one. Assets that are read on one day share that day's error, which a short life cannot tell from curvature. A
+    life's likelihood of the shapes is therefore raised to the power freedom / (freedom + `_HALF_TRUSTED_STEPS`).
     """
     shape_weights = mixture_weights(fleets, likelihood, MODEL_WEIGHTS, _PRIOR_LIVES).sum(axis=2, keepdims=True)
     logs = fleets.sum(np.log((fleets.spread(shape_weights) * likelihood).sum(axis=1) + 1e-30))
@@ -171,7 +172,11 @@ def _model_weights(fleets: Groups, likelihood: Floats, freedom: Floats) -> Float
 
 
 def _start_error(lives: Lives, fleets: Groups) -> Floats:
-    """A first reading's error variance as a share of a later one's. It is no more than the starts' own variance."""
+    """By fleet: the error variance of a first reading as a share of a later one's, from `_LEAST_START_ERROR` to 1.
+
+    First readings cannot err by more than they vary between lives. The share is therefore their variance over the
+    variance of a reading's error, shrunk toward 1 by `_PRIOR_LIVES` lives.
+    """
     groups, start = lives.groups, lives.value[lives.groups.first]
     rate = (lives.last_value - start) / (lives.last_day - lives.day[groups.first])
     surprise = np.nan_to_num(groups.steps(lives.value) - groups.spread(rate) * groups.steps(lives.day))
@@ -202,6 +207,7 @@ def _centre_and_scatter(fleets: Groups, logs: Floats, weights: Floats) -> tuple[
 
 
 def _rate_spread(fleets: Groups, rate: Floats, error: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """The mean of ln(rate) under each shape, and its predictive standard deviation for a new life of the fleet."""
     # A rate that is lost in its own error counts as about that error, and has little weight.
     positive = np.maximum((rate + np.hypot(rate, error)) / 2, error / 4)
     centre, scatter = _centre_and_scatter(fleets, np.log(positive), weights / (0.1 + (error / positive) ** 2))
@@ -210,7 +216,10 @@ def _rate_spread(fleets: Groups, rate: Floats, error: Floats, weights: Floats) -
 
 
 def _noise(fleets: Groups, variance: Floats, freedom: Floats) -> tuple[Floats, Floats]:
-    """Matches the mean and variance of log σ², less what each life's own sampling error adds."""
+    """The scale and degrees of freedom of the fleet's scaled inverse chi-squared prior for σ².
+
+    They match the mean and variance of ln σ² over lives, less the variance that each life's own sampling error adds.
+    """
     unbiased = np.log(variance * freedom / 2) - special.digamma(freedom / 2)
     weights = freedom / (freedom + 4)
     centre, scatter = _centre_and_scatter(fleets, unbiased, weights)

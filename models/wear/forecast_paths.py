@@ -65,7 +65,13 @@ class ForecastPaths:
     def _first_passage(
         self, left: NDArray, read_left: NDArray, rate: NDArray, diffusion: NDArray, noise: NDArray, side: int
     ) -> NDArray:
-        """`left` is the true distance and `read_left` the distance from the last reading."""
+        """Each draw's days until a reading first meets the limit; infinite if none does.
+
+        This is the earlier of two times: the Birnbaum-Saunders first passage of the path, and the first crossing by
+        reading error alone. A crossing before the next reading is placed by linear interpolation. `left` is the true
+        level's distance to the limit and `read_left` the last reading's. `side` is 1 for the limit that wear runs
+        toward, and -1 for the other.
+        """
         step, for_reading = self._step_days, side * self._for_reading
         distance, scatter = left - for_reading * noise, np.sqrt(diffusion)
 
@@ -90,10 +96,11 @@ class ForecastPaths:
         return np.where(overshoot > 0, step * read_left / (read_left + overshoot), later)
 
     def days_along(self, excesses: Iterable[NDArray], apart_days: float) -> NDArray:
-        """To the first reading past the limit, given the true level's excess over it from day zero on, that far apart.
+        """Each draw's days to the first reading past the limit, along a path that is given point by point.
 
-        As in `_first_passage`, either the draw's own reading error takes it there or the readings' summed chances do.
-        A draw that stays within the limit gets the last day.
+        `excesses` yields the true level less the limit, in the reading's unit, on day zero and every `apart_days` after
+        it. As in `_first_passage`, the limit is met by the draw's own reading error, or when the summed probabilities
+        of a reading past it reach an exponential draw. A draw that stays within the limit gets the last day.
         """
         sharpness = _LOGISTIC_SLOPE / (self._draws.reading_noise * self._draws.reach)
         readings, error = apart_days / self._step_days, _LOGISTIC_SLOPE * self._for_reading
@@ -150,14 +157,17 @@ def quantile(ordered: NDArray, level: float | Floats) -> Floats:
 
 
 def stretched(ordered_days: NDArray, stretch: Floats) -> NDArray:
-    """Lives short of the median, that many times further from it on a log scale."""
+    """Shorten each draw that is below its row's median to median × (days / median)^stretch."""
     median = quantile(ordered_days, 0.5)[:, None]
     is_moved = (ordered_days < median) & np.isfinite(median) & (stretch[:, None] > 1)
     return np.where(is_moved, median * (ordered_days / median) ** stretch[:, None], ordered_days)
 
 
 def chance_by(ordered_days: NDArray, days: Floats) -> Floats:
-    """The share of each row that is at most `days`. Where the draws run out, a lognormal tail carries on."""
+    """The probability that each life ends within `days`, as the share of its sorted draws that do.
+
+    Below the 1% quantile there are too few draws, so a lognormal tail through the 1% and 10% quantiles is used.
+    """
     near, far = 0.01, 0.1
     at_near, at_far = np.log(quantile(ordered_days, near)), np.log(quantile(ordered_days, far))
     z_near, z_far = special.ndtri([near, far])

@@ -1,14 +1,14 @@
 """Posterior draws of each life's present level, rate, path shape and noise: Bayesian model averaging.
 
-Three accounts of a life are weighed by their marginal likelihoods:
+Three hypotheses about a life, called accounts in the code, are weighted by their marginal likelihoods:
 
-- it is like its fleet, and takes the fleet's shapes, rates and noise;
-- it has the fleet's noise and so far about the fleet's pace or less, but a shape of its own;
+- it is like its fleet, and takes the fleet's priors for the shape, rate and noise;
+- it has the fleet's noise and so far about the fleet's rate or less, but a shape of its own;
 - it is on its own, with the general weights of the shapes, a flat prior on its rate and a weak one on its noise.
 
-The second is needed because one gauge gives all lives the same noise, whatever their shape. Without it, that likeness
-would outweigh a bend in the readings. The draws are one fixed quasi-random set of points, the same for every life, so
-there is nothing to seed.
+The second is needed because one gauge gives all lives the same noise, whatever their shape. Without it, a match in
+noise would outweigh curvature in the readings. The draws are one fixed quasi-random set of points, the same for every
+life, so there is nothing to seed.
 """
 
 from dataclasses import dataclass
@@ -59,7 +59,10 @@ _OTHER_SHAPES = special.softmax(np.log(SHAPE_WEIGHTS[GENERAL_SHAPES]) / 2)
 
 
 class _Doubt(NamedTuple):
-    """How far the rate ahead may leave its shape, as log deviations. No shape is exact, however well it fits so far."""
+    """Model error: the standard deviation of a lognormal factor on the future rate, since no path shape is exact.
+
+    It is `always` + `per_way_left` × the share of the distance to the limit that is left.
+    """
 
     always: float
     per_way_left: float
@@ -70,7 +73,8 @@ class _Doubt(NamedTuple):
 _OWN_DOUBT, _FLEET_DOUBT = _Doubt(0.05, 0.15, 0.65), _Doubt(0.02, 0.04, 0.05)
 """These were chosen while looking at the public lasers and cracks and at made-up paths."""
 _DOUBT_PER_SLOWING = 0.5
-"""As `per_speeding`, for a fall in rate: at the 95% bound, slowing wear all but stops slowing. A judgement."""
+"""As `per_speeding`, but per log of the fall in rate that the shape still expects. A judgement: at the 95% bound, it
+cancels most of that fall."""
 _MOST_LOG_RISE = 0.5
 """A steeper shape adds no more doubt, since it is itself the bad case. Tuned on made-up rails and unlike fleets, and
 checked on the public cracks."""
@@ -91,7 +95,11 @@ def draw_count(confidence: float) -> int:
 
 @cache
 def even_normals(count: int) -> Floats:
-    """Nine rows of standard normal points that, with their own order as a tenth, fill the space evenly."""
+    """Quasi-random standard normal points, of shape (9, count), with one row for each random input of a draw.
+
+    Every row holds the same evenly spaced quantiles, in the order of a Kronecker sequence (the multiples of a prime's
+    square root, modulo 1). The draw's own number is a tenth dimension, by which `_sample` picks its model.
+    """
     turns = np.outer(np.sqrt([2, 3, 5, 7, 11, 19, 23, 31, 43]), np.arange(1, count + 1)) % 1
     return special.ndtri((turns.argsort(axis=1).argsort(axis=1) + 0.5) / count)
 
@@ -204,6 +212,12 @@ def _with_rates(
 
 
 def _sample(tracks: Tracks, target: Floats, accounts: list[_Account], count: int, fleet_trust: Floats) -> Draws:
+    """Draw `count` parameter sets for each life from the weighted accounts.
+
+    Systematic resampling shares the draws among the options, each an account, shape, noise mix and component of the
+    rate's prior. A draw then takes σ from its scaled inverse chi-squared posterior, the rate given σ, and the true
+    level given both. Last, the rate is multiplied by the model error of `_Doubt`.
+    """
     lives = len(target)
     log_weight = np.concatenate([account.log_weight.reshape(lives, -1) for account in accounts], axis=1)
     log_weight -= log_weight.max(axis=1, keepdims=True)

@@ -219,7 +219,11 @@ class _Steps:
         return (moved / self.surprise[rows] > 0.5).any(axis=(0, 1))
 
     def _rests(self, falls: Ints) -> Flags:
-        """Whether the level lies low in the rest of the year, where steady wear would have made up much of the fall."""
+        """Whether each fall looks seasonal, in that the level is low in the rest of the year.
+
+        On `_OFF_SEASON_DAYS` it must be less than a quarter of the fall above the reading that ends the fall. Steady
+        wear, as after a renewal, would have made up more than that.
+        """
         at = self.day[falls] + _OFF_SEASON_DAYS[:, None]
         highest = np.fmax.reduce(values_on(self.series, self.day, self.level, self.series.owner[falls], at))
         return highest < self.level[falls] - self.step[falls] / 4

@@ -1,9 +1,9 @@
-"""Recalibrates the bound on a fleet's own past, and shortens it at those stages of life where it clearly failed.
+"""Recalibrates the guaranteed life by a backtest on the fleet's own lives, and shortens it where it clearly failed.
 
-Each life is cut at its first reading past each stage, and forecast from there. Its shortfall is
-ln(true life / median) / ln(bound / median), so the bound failed where that is above one. The Kaplan-Meier quantile of
-the shortfalls is the stretch. It is never below one, since assets that are renewed just before their limit hide
-crossings and would flatter any bound.
+Each life is cut at its first reading past each of `STAGES`, and forecast from there. Its shortfall is
+ln(true life / median) / ln(bound / median), so the bound failed where that is above one. The stretch is the
+Kaplan-Meier quantile of the shortfalls, at the confidence less `_ERRORS` binomial standard errors. It is never below
+one, since assets that are renewed just before their limit hide crossings and would flatter any bound.
 """
 
 from dataclasses import replace
@@ -73,6 +73,9 @@ def _cut(lives: Lives, share: Floats) -> Lives:
 
 
 def _needed_stretch(shortfall: Floats, is_seen: Flags, confidence: float) -> float:
-    """The Kaplan-Meier quantile; a life that has not crossed falls short by no more than it does so far."""
+    """The Kaplan-Meier quantile of the shortfalls, kept between 1 and `_MOST_STRETCH`.
+
+    A life that has not met its limit is left-censored: its true shortfall is at most the one given.
+    """
     broken = shortfall[survival_at(-shortfall, is_seen, -shortfall) < confidence]
     return float(np.clip(broken.max(), 1, _MOST_STRETCH)) if len(broken) else 1.0

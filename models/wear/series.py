@@ -21,7 +21,10 @@ _MOST_WAYS = 100
 
 @dataclass(frozen=True)
 class Lives:
-    """`day` to `is_outlier` have an entry per reading; the rest one per life."""
+    """Degradation records. A series is one parameter of one asset, and a life is its readings between two renewals.
+
+    `day`, `value` and `is_outlier` have an entry per reading, and the other arrays one per life.
+    """
 
     groups: Groups
     day: Floats

@@ -86,7 +86,11 @@ def _value_error_variance(points: Scenarios, trend: Projection) -> Floats:
 
 
 def _is_answered(trend: Projection) -> Flags:
-    """Noise alone bends a trend to the limit some day. Such a crossing counts only if it is near."""
+    """Whether the trend gives a life: it meets a limit within the horizon, and the readings support that.
+
+    Noise alone takes a fitted trend to a limit some day. So without a significant F or a close fit, the crossing counts
+    only if the band meets the limit within as many months as the series is long.
+    """
     is_approaching = (trend.fit.slope(trend.last_t) > 0) == trend.meets_upper
     # Three or four readings can lie all but on the trend and still not make F significant.
     shows_wear = (trend.fit.f_p_value < SIGNIFICANCE) | (trend.fit.r_squared > _CLOSE_FIT)
