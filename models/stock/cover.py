@@ -106,9 +106,10 @@ def own_pattern(usage: Usage, sums: IssueSums, norms: SiteNorms, months: Floats)
 
 
 def widened(quantiles: Floats, variance: Floats) -> Floats:
-    """Quantiles at `COVER_SCORES` with a further, normal variance, such as an unsure lead time's.
+    """Widen the quantiles at `COVER_SCORES` by an independent normal variance, such as that of an uncertain lead time.
 
-    Only the upper side is widened: a delivery that may come early is no reason to hold less.
+    At a normal score z > 0, the distance d from the median becomes sqrt(d² + z² variance). The lower side is left as it
+    is, since a delivery that may come early is no reason to hold less.
     """
     scores = np.array(list(COVER_SCORES.values()))
     median = quantiles[:, scores == 0]

@@ -48,7 +48,7 @@ class DemandDistribution:
         return np.where(beyond < 1, np.ceil(amount * 10**digits) / 10**digits, 0.0)
 
     def mean(self) -> Floats:
-        """The far tail, which no site can measure, counts as if it ended at a score of 3."""
+        """The mean, by quadrature over the normal score. Scores are capped at ±3: no site can measure the far tail."""
         scores = np.arange(-3.9, 4, 0.2)
         weights = np.exp(-(scores**2) / 2)
         return self.any_demand * (self._amount(scores.clip(-3, 3)) * weights).sum(axis=1, keepdims=True) / weights.sum()

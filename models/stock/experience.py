@@ -1,9 +1,10 @@
 """Corrects the parts' own distributions by how they erred in the site's past (a distributional regression).
 
-Three numbers are regressed on a part's traits, separately for rare, occasional and steady parts: a change to the log
-odds of any demand, a shift of the log amount in units of its sigma, and the log of a stretch of that sigma. The fit is
-by penalised likelihood, which draws every correction toward none, so a site with little history keeps each part's own
-distribution. The residuals give the shape of the amount's distribution.
+Three corrections are regressed on a part's traits: a change to the log odds of any demand, a shift of the log amount in
+units of its sigma, and the log of a factor on that sigma (the stretch). Rare, occasional and steady parts have their
+own coefficients, and a part between two kinds gets a blend. The fit is by maximum likelihood with a ridge penalty,
+which shrinks every correction toward zero, so a site with little history keeps each part's own distribution. The
+residuals give the shape of the amount's distribution.
 """
 
 from collections.abc import Callable
@@ -27,7 +28,8 @@ LOW_DEVIATION = -0.5
 """An amount below this score is censored. Stock is set by the upper side, which small amounts must not stretch.
 A judgement."""
 MOST_STRETCH = 1.5
-"""A guard: no correction multiplies or divides by more than exp(1.5), or 4.5."""
+"""A guard, and a judgement: the factor on a sigma or on a rate of issues stays within exp(±1.5), about 4.5 either way.
+The corrections to the odds and to the log amount have no such cap."""
 FAR = 1e3
 """Stands in for an infinite score."""
 
@@ -49,7 +51,7 @@ class Experience:
     shape: Floats
 
     def corrected(self, outlook: Outlook, margin: Floats | float = 1.0) -> DemandDistribution:
-        """`margin` is a further factor on sigma."""
+        """The outlook's distribution with the learned corrections applied. `margin` is a further factor on sigma."""
         terms = _terms(outlook.kinds, outlook.traits.clip(self.lowest_traits, self.highest_traits))
         # Not a matrix product, whose last digits may depend on how many parts it is given.
         odds, shift, stretch = ((terms * weights).sum(axis=1, keepdims=True) for weights in self.weights)
@@ -128,7 +130,10 @@ def _penalties(outlook: Outlook, terms: Floats) -> Floats:
 
 
 def _terms(kinds: Floats, traits: Floats) -> Floats:
-    """A part that was never issued, the last kind, has no traits to speak of."""
+    """The design matrix: an intercept, the part's share in each kind, and its traits times each of those shares.
+
+    The last kind, a part that was never issued, has no traits to speak of and gets only its intercept.
+    """
     fixed, count = 1 + kinds.shape[1], traits.shape[1]
     terms = np.ones((len(kinds), fixed + (kinds.shape[1] - 1) * count))
     terms[:, 1:fixed] = kinds

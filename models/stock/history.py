@@ -15,7 +15,8 @@ from ..core.terms import part_terms
 from .coverage import Coverage, first_day_of, issue_days, month_of
 
 HISTORY_MONTHS = 120
-"""The history that the calibrated methods read. A judgement: older months have faded to a thousandth by then."""
+"""The history that the calibrated methods read. A judgement: at a half-life of one year, older months would weigh under
+a thousandth."""
 SAMPLE_PARTS = 5_000
 """The most parts that are learned from. A judgement: the corrections gain little past a few hundred."""
 MOST_PIECES = 1e12

@@ -63,7 +63,7 @@ def _learn(frames: Frames, context: Context) -> Learned:
 
 
 def _usual_size(history: History) -> float:
-    """The median size of the parts that were issued once or twice; one piece where the site has few of them."""
+    """The median size of the parts with one or two active months; one piece if there are under 20 of them."""
     active = (history.quantity > 0).sum(axis=1)
     is_rare = (active == 1) | (active == 2)
     sizes = history.quantity[is_rare].sum(axis=1) / active[is_rare]
@@ -108,7 +108,11 @@ def _forecast(frames: Frames, context: Context, learned: Learned) -> dict[str, p
 
 
 def _margin(usage: Usage, experience: Experience) -> Floats:
-    """A part counts as steady when most months are active, and its history as short up to two years."""
+    """Each part's factor on sigma, between `RARE_MARGIN` and the margin of a steady part.
+
+    It moves from the first to the second as the share of active months rises from 30% to 60%. The steady margin itself
+    goes from `NEW_STEADY_MARGIN` at 24 months of history to `STEADY_MARGIN` at 48.
+    """
     steadiness = np.interp(usage.active_months[EVER] / usage.months[EVER].clip(min=1), [0.3, 0.6], [0, 1])
     steady = np.interp(usage.months[EVER], [24, 48], [NEW_STEADY_MARGIN, STEADY_MARGIN])
     # A site with few cases has learned little, and keeps the wider margin.

@@ -35,14 +35,19 @@ class SiteNorms:
 
 @dataclass(frozen=True)
 class Habit:
-    """One part's way of being used; shape (parts,)."""
+    """Each part's estimated frequency and size of demand; shape (parts,).
+
+    A month is active if something was issued in it, and a size is the quantity of an active month.
+    """
 
     chance: Floats
-    """That a month is active."""
+    """The probability that a month is active: the mean of a beta distribution whose parameters sum to
+    `evidence_months`."""
     evidence_months: Floats
     long_run_chance: Floats
     size: Floats
     sizes_seen: Floats
+    """The effective number of sizes behind the weighted mean `size`: (Σ w)² / Σ w²."""
     variation: Floats
     """A size's variance over its squared mean."""
     issues_per_active_month: Floats
@@ -109,7 +114,11 @@ def own_distribution(habit: Habit, months: Floats, months_sd: Floats | float = 0
 
 
 def level_doubt(habit: Habit, months: Floats) -> Floats:
-    """The variance of the log of the level of use over the months ahead; it is as likely to halve as to double."""
+    """The variance of ln(level of use) over the next `months`.
+
+    It covers the sampling error of the mean size, the drift of the level, a recent rise and steady growth. Callers add
+    it to sigma² and leave mu alone, so it widens the distribution without moving its median.
+    """
     drift = (STEADY_DRIFT * habit.chance + RARE_DRIFT * (1 - habit.chance)) * months / 12
     doubt = np.log((1 + habit.variation / habit.sizes_seen) * (1 + drift) * (1 + habit.late_rise**2))
     # Growth may go on or stop, so half of it counts as doubt. The habit lags some four months behind.

@@ -73,7 +73,7 @@ def _forecast(frames: Frames, context: Context, coverage: Coverage) -> dict[str,
 
 
 def _rounded_up(quantity: Floats) -> Floats:
-    """48 / 365 × 365 must be 48 pieces, whatever its last binary digit."""
+    """Round up, ignoring floating-point error: 48 / 365 × 365 must give 48 pieces and not 49."""
     return np.ceil(quantity.round(7))
 
 

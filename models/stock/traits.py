@@ -12,11 +12,15 @@ from .usage import EVER, LATELY, Usage
 KIND_CHANCES = np.log([0.03, 0.2, 0.9])
 """The chance of an active month of a wholly rare, occasional and steady part. A judgement."""
 STEADY = 2
+"""The column of steady parts in `Outlook.kinds`."""
 
 
 @dataclass(frozen=True)
 class Outlook:
-    """Parts as seen on one date, each for its own horizon."""
+    """Uncorrected forecasts, a row per part and date, with the regressors by which `experience` corrects them.
+
+    `months` is each row's horizon. `kinds` and `traits` are described at `_kinds` and `_traits`.
+    """
 
     months: Floats
     distribution: DemandDistribution

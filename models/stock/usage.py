@@ -12,8 +12,9 @@ HALF_LIFE_MONTHS = np.array([[3.0], [12.0], [np.inf]])
 """Of the three views of a history: a quarter, a year and no fading. A judgement."""
 LATELY, RECENTLY, EVER = range(3)
 SIZE_MEMORY = 0.85
-"""Sizes fade with each new one, not with time, as in Croston's method; this is its smoothing constant of 0.15. A rare
-part so keeps all of its sizes, and a busy one follows its level."""
+"""The weight that earlier sizes keep at each new one: one less a smoothing constant of 0.15, which is a judgement. As
+in Croston's method, sizes fade with each demand and not with time, so a rare part keeps its old sizes and a busy one
+follows its level."""
 
 
 @dataclass(frozen=True)

@@ -116,7 +116,7 @@ def _todays_levels(
 
 
 def _differs(parts: pd.DataFrame, reorder_point: Floats, max_stock: Floats) -> Flags:
-    """A part without a level above zero is bought on demand today."""
+    """Whether the advised levels differ from today's. A part with no level above zero is now bought on demand."""
     low, high = parts["current_min"].to_numpy(), parts["current_max"].to_numpy()
     is_kept_today = np.fmax(low, high) > 0
     return np.where(is_kept_today, (low != reorder_point) | (high != max_stock), max_stock > 0)
@@ -160,7 +160,7 @@ def _unneeded(
 def _statuses(
     parts: pd.DataFrame, known: pd.DataFrame, table: pd.DataFrame, stakes: Stakes, usual_days: float, has_demand: Flags
 ) -> dict[str, pd.api.extensions.ExtensionArray]:
-    """Those of the plan's evidence, and what the levels lack beyond it."""
+    """The status and note columns: those of the plan's evidence, and then any gap in the data that the levels need."""
     statuses, status, note = Statuses(len(parts)), parts["status"], parts["note"].fillna("").to_numpy(object)
     for name in status[status != "ok"].dropna().unique():
         statuses.mark((status == name).to_numpy(), name, note.__getitem__)
