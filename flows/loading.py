@@ -35,6 +35,9 @@ RETRY_SECONDS = (0.2, 1.0)
 MANUAL_SETTLE_SECONDS = 1
 """A judgement: someone who starts a run is waiting for it, and has seen the copy finish."""
 
+_SIDE_BY_SIDE = (".csv", ".tsv", ".txt", ".parquet")
+"""Parsing these is mostly Arrow's work, outside Python's lock. A workbook may take 1.5 GB, so it is read alone."""
+
 T = TypeVar("T")
 
 
@@ -89,13 +92,14 @@ def settings_digest(site: Site) -> str:
 
 def load(run: Run, batch: list[Arrival]) -> list[Arrival]:
     """Parse each file. One that changed meanwhile is still being written, and is left for the next run."""
-    # Parsing is mostly Arrow's work, outside Python's lock.
+    read = partial(_loaded, replace(run, progress=SharedProgress(run.progress)))
     with ThreadPoolExecutor(thread_count()) as threads:
-        loaded = threads.map(partial(_loaded, replace(run, progress=SharedProgress(run.progress))), batch)
-        arrivals = list(zip(batch, loaded, strict=True))
-    for arrival in (arrival for arrival, read in arrivals if read is None):
+        plain = [arrival for arrival in batch if arrival.path.suffix.lower() in _SIDE_BY_SIDE]
+        parsed = dict(zip((arrival.path for arrival in plain), threads.map(read, plain), strict=True))
+    arrivals = [(one, parsed[one.path] if one.path in parsed else read(one)) for one in batch]
+    for arrival in (arrival for arrival, loaded in arrivals if loaded is None):
         _leave(run, arrival.version.file)
-    return [read for _, read in arrivals if read is not None]
+    return [loaded for _, loaded in arrivals if loaded is not None]
 
 
 def _loaded(run: Run, arrival: Arrival) -> Arrival | None:

@@ -53,10 +53,11 @@ def current_rows_sql(dataset: str, versions: str | None = None, db: Connection |
         """
     if "position" in table.key and has_rivals and (db is None or scalar(db, f"select count(position) from {dataset}")):
         # One export may name positions that another leaves out. Of one day's rows, the latest export's way counts.
+        # If it has both ways, it counts as naming them.
         day = names(name for name in table.key if name != "position")
         live = f"""
             from ({live}) qualify (position is null) in (
-                arg_max(position is null, (precedence, load_id)) over (partition by {day}),
+                arg_max(position is null, (precedence, load_id, position is not null)) over (partition by {day}),
                 case when (precedence, load_id) = max((precedence, load_id)) over (partition by {day})
                      then position is null end
             )

@@ -38,7 +38,12 @@ def forecast(frames: Frames, context: Context, learned: Learned) -> dict[str, pd
     study, settings = Study.of(frames, context, learned), context.settings
     records = study.records
     ages, is_past = replacement_ages(
-        replace(records, age=study.age_today), study.informed, study.life, study.terms, settings.lives.wear_out_evidence
+        replace(records, age=study.age_today),
+        study.failures,
+        study.informed,
+        study.life,
+        study.terms,
+        settings.lives.wear_out_evidence,
     )
     lives, runs = records.lives().plus(study.undated.lives), records.parts.sizes + study.undated.used
     tables = {

@@ -27,7 +27,12 @@ _LEAST_SAVING, _LEAST_FAILURES = 0.01, 3
 
 
 def replacement_ages(
-    records: Records, informed: Informed, life: LifeDistributions, terms: pd.DataFrame, least_probability: float
+    records: Records,
+    failures: Floats,
+    informed: Informed,
+    life: LifeDistributions,
+    terms: pd.DataFrame,
+    least_probability: float,
 ) -> tuple[pd.DataFrame, pd.Series]:
     """The table, and for each run whether it is past the age (empty where its part lacks a cost)."""
     planned, failure = terms["planned_cost"].to_numpy(), terms["failure_cost"].to_numpy()
@@ -39,7 +44,6 @@ def replacement_ages(
         found[:, parts] = cheapest_age(life.take(parts), planned[parts], failure[parts])
     age, at_age, to_failure, probability = found
 
-    failures = records.parts.sum(records.failed)
     is_thin = (failures < _LEAST_FAILURES) & (informed.expert_weight == 0)
     saves = (failure > planned) & (at_age < (1 - _LEAST_SAVING) * to_failure)
     pays = saves & ~is_thin & (probability >= least_probability)

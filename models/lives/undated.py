@@ -43,7 +43,7 @@ class Undated:
         factor = (unit_days(given) / unit_days(wanted)).mask(given == wanted, 1.0).to_numpy()
         fits, weight = ~np.isnan(factor), rows["quantity"].to_numpy(dtype=float)
         failed, age = (rows["outcome"] == "failure").to_numpy(), rows["life"].to_numpy(dtype=float) * factor
-        age = np.where(failed & (age == 0), FIRST_DAY, age)
+        age = np.where(failed & (age == 0), FIRST_DAY / unit_days(wanted).fillna(1.0).to_numpy(), age)
         entry = np.minimum(rows["entry_life"].fillna(0.0).to_numpy() * factor, age * _JUST_UNDER)
         keep = fits & (weight > 0)
         lives = Lives.of(len(part_ids), part[keep], age[keep], failed[keep], entry[keep], weight[keep])

@@ -118,3 +118,17 @@ def test_undated_lives_forecast_the_units_that_run():
     assert fit["mean_life"] == pytest.approx((540 * 365.25 / 12 + 10 * 364) / 40)
     assert demand["expected_quantity"] > 5
     assert "are not used" in _forecast(running, undated_lives=LIVES.replace("months", "km"))[0]["note"]
+
+
+def test_undated_failures_count_as_evidence_for_a_replacement_age():
+    running = RUNS + "".join(f"a{unit},p,2025-06-01,,\n" for unit in range(10))
+    parts = "part_id,planned_cost,failure_cost\np,1,10\n"
+    frames = site_frames(EXPORTED, shutdowns=running, undated_lives=LIVES, parts=parts)
+    age = renewal.FORECASTER.run(frames, context(EXPORTED))["replacement_ages"].iloc[0]
+    assert age["status"] == "ok"
+
+
+def test_a_failure_at_no_age_counts_as_half_a_day_in_any_calendar_unit():
+    lives = "part_id,life,unit\np,0,years\np,1,years\n"
+    fit = undated.FORECASTER.run(site_frames(EXPORTED, undated_lives=lives), context(EXPORTED))["life_fits"].iloc[0]
+    assert fit["mean_life"] == pytest.approx((1 + 0.5 / 365.25) / 2)

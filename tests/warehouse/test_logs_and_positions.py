@@ -43,3 +43,12 @@ def test_an_export_that_names_positions_replaces_one_that_did_not(tmp_path):
     assert site.rows("rejected_rows")["row_number"].tolist() == [4]
     assert sorted(site.rows("unit_lives")["position"]) == ["FL", "FR"]
     assert site.rows("measurements")["asset_id"].tolist() == ["P-1", "P-2"]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_export_with_and_without_positions_keeps_the_other_named_ones(tmp_path, order):
+    header = "asset_id,position,part_id,started_on\n"
+    site = Scratch(tmp_path / "site").drop("shutdowns/a.csv", f"{header}T,FL,tyre,2025-01-10\n")
+    rows = ["T,FR,tyre,2025-01-10\n", "T,,tyre,2025-01-10\n"][::order]
+    site.drop("shutdowns/b.csv", header + "".join(rows)).run()
+    assert {"FL", "FR"} <= set(site.rows("shutdowns")["position"])

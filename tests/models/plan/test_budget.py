@@ -44,6 +44,12 @@ def ordered(parts, curves, budget, floor=None):
     return share_budget(parts, curves, budget, floor)[0].order_quantity.tolist()
 
 
+@pytest.mark.parametrize(("price", "times"), [(9, 5), (9, 10), (18, 5), (7, 3)])
+def test_of_two_steps_of_equal_worth_the_first_parts_is_bought_first(price, times):
+    parts = parts_of({"unit_price": price}, {"unit_price": price * times, "criticality": times})
+    assert ordered(parts, curves_of([0, 1], [0, 1]), price * times) == [1, 0]
+
+
 def pieces_short(chances, stock):
     return sum(chance * max(demand - stock, 0) for demand, chance in enumerate(chances))
 
