@@ -6,8 +6,9 @@ BIN := .venv/bin
 demo: .venv/.product
 	$(BIN)/wearcast demo wearcast-demo
 
+# Three workers fill two cores, since the service's tests spend much of their time waiting.
 test: lint browser postgres
-	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 # For use while working: the fast checks, and the tests that are not marked slow.
 quick: .venv/.tools

@@ -1,5 +1,6 @@
 import os
 import tempfile
+from collections import Counter
 
 import pytest
 from hypothesis import settings
@@ -10,6 +11,15 @@ os.environ.update(DO_NOT_TRACK="1", PREFECT_SERVER_ANALYTICS_ENABLED="false", PR
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+_LONGEST_FILES = ("test_serve.py", "test_shared_server.py", "test_packaging.py", "test_prefect_run.py")
+
+
+def pytest_collection_modifyitems(items):
+    """The longest files go first, so that the workers end together. A file's own tests keep their order."""
+    slow = Counter(item.path for item in items if item.get_closest_marker("slow"))
+    items.sort(key=lambda item: (item.path.name not in _LONGEST_FILES, -slow[item.path], item.path))
 
 
 @pytest.fixture

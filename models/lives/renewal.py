@@ -37,14 +37,8 @@ _GUARANTEED_REACH = 1.5
 def forecast(frames: Frames, context: Context, learned: Learned) -> dict[str, pd.DataFrame]:
     study, settings = Study.of(frames, context, learned), context.settings
     records = study.records
-    ages, is_past = replacement_ages(
-        replace(records, age=study.age_today),
-        study.failures,
-        study.informed,
-        study.life,
-        study.terms,
-        settings.lives.wear_out_evidence,
-    )
+    today, least = replace(records, age=study.age_today), settings.lives.wear_out_evidence
+    ages, is_past = replacement_ages(today, study.failures, study.informed, study.life, study.terms, least)
     lives, runs = records.lives().plus(study.undated.lives), records.parts.sizes + study.undated.used
     tables = {
         **in_pieces(_demand(study, context), study.runs),

@@ -10,6 +10,7 @@ from wearcast.models.plan.budget import share
 from wearcast.models.plan.decisions import ASSETS, RANKINGS
 from wearcast.models.plan.ordering import RESULTS_READ, Norms, Ordering, PricedOrdering
 from wearcast.models.stock.levels.choice import pricing_of
+from wearcast.schemas.catalog import RESULTS
 from wearcast.schemas.frames import as_dataset, conform
 from wearcast.schemas.inputs import DATASETS
 from wearcast.schemas.settings import MethodSettings
@@ -46,4 +47,4 @@ def decided(frames, tables, now):
     tables |= priced.tables(bought) | {"budget_curve": curve}
     for step in RANKINGS:
         tables |= step.decide(frames, read(step.results), now)
-    return tables
+    return {name: rows for name, rows in tables.items() if name in RESULTS}

@@ -26,7 +26,7 @@ def life(asset_id, guaranteed_days, parameter="wear", **more):
 
 def planned(results, planning=None, **inputs):
     tables = decided(site_frames(AS_OF, **inputs), results, context(AS_OF, planning=planning or {}))
-    return {name: conform(pd.DataFrame(rows), RESULTS[name]) for name, rows in tables.items() if name in RESULTS}
+    return {name: conform(pd.DataFrame(rows), RESULTS[name]) for name, rows in tables.items()}
 
 
 def order(results, planning=None, **inputs):

@@ -10,6 +10,7 @@ import pytest
 from operating import query
 
 from wearcast.schemas.catalog import PUBLISHED
+from wearcast.schemas.errors import RunError
 from wearcast.schemas.site import Site
 from wearcast.warehouse import earlier
 from wearcast.warehouse.arrow import write_parquet
@@ -78,7 +79,7 @@ def test_only_the_rows_of_changed_files_are_replaced_though_duckdb_renumbers_the
 def test_an_error_on_the_thread_is_raised_at_the_finish(scratch, tmp_path):
     with closing(Draft(scratch.site, tmp_path / "aside", 1, AS_OF, 0)) as draft:
         draft.offer({"life_fits": [tmp_path / "gone.parquet"]}, is_whole=False)
-        with pytest.raises(OSError, match=r"gone\.parquet"):
+        with pytest.raises(RunError, match=r"gone\.parquet"):
             draft.finish({})
 
 
