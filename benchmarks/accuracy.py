@@ -12,6 +12,7 @@ from . import (
     accuracy_field_wear,
     accuracy_fleets,
     accuracy_stock,
+    accuracy_unlike_fleets,
     accuracy_wear,
 )
 from .printing import print_tables
@@ -25,5 +26,5 @@ if __name__ == "__main__":
         subject.measure(arguments.data, arguments.peers) for subject in (accuracy_field_fleets, accuracy_field_wear)
     )
     others = (accuracy_fleets, accuracy_wear, accuracy_demand, accuracy_stock, accuracy_budget)
-    measured = chain(field, (subject.measure(arguments.data) for subject in others))
+    measured = chain(field, (subject.measure(arguments.data) for subject in others), [accuracy_unlike_fleets.measure()])
     sys.exit(not print_tables(chain.from_iterable(measured)))
