@@ -70,7 +70,7 @@ def _order(run: Run, files: Files, threads: ThreadPoolExecutor) -> Files:
 
     cache.keep(_CANDIDATES, [chunk.key for chunk in chunks])
     cache.keep(_OFFERS, [chunk.priced_key for chunk in chunks])
-    cache.put(_ORDERS, key, {"budget_curve": curve.assign(method="marginal_analysis", status="ok")})
+    cache.put(_ORDERS, key, {"budget_curve": curve})
     return cache.finish(_ORDERS, key, [*pieces, key])
 
 

@@ -125,6 +125,7 @@ def share(chunks: Sequence[Offers], budget: float | None) -> tuple[Sequence[Floa
     rank = np.lexsort((-(offers.worth * _weights(offers)[offers.part]).astype(np.float32), offers.turn))
     steps = _Steps(*(vars(offers)[field.name][rank] for field in fields(_Steps)))
     curve = _service_curve(steps, *np.sum([chunk.before for chunk in chunks], axis=0))
+    curve = curve.assign(method="marginal_analysis", status="ok")
     if budget is None:
         return [None] * len(chunks), curve
     return np.split(_bought(steps, _Supply(offers.price, offers.pack, offers.least_order), budget), firsts[1:-1]), curve
