@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ CHUNK_ROWS = 150_000
 MOST_FAILURES = 16
 """With more failing subjects than this in one chunk, the method is at fault, and the run must fail. A judgement."""
 
+Arrays = TypeVar("Arrays")
 Tables = dict[str, pd.DataFrame]
 Cuts = tuple[str, ...]
 """The first subject of each chunk after the first."""
@@ -87,6 +88,11 @@ def joined(results: Sequence[Tables]) -> Tables:
         name: pd.concat([tables[name] for tables in results if len(tables.get(name, ()))], ignore_index=True)
         for name in names
     }
+
+
+def joined_arrays(chunks: Sequence[Arrays]) -> Arrays:
+    """One dataclass of arrays from those of several chunks, each field joined along its first axis."""
+    return type(chunks[0])(**{name: np.concatenate([vars(each)[name] for each in chunks]) for name in vars(chunks[0])})
 
 
 def cuts_of(subjects: pd.Series, slowness: float) -> Cuts:

@@ -15,6 +15,7 @@ from ...schemas.arrays import Floats
 from ...schemas.wording import counted
 from ..core.days import unit_days
 from ..core.forecaster import Context, Forecaster, Frames
+from ..core.ids import places_in
 from ..core.statuses import Statuses
 from .fits import life_fits
 from .records import FIRST_DAY, Lives, Records
@@ -36,7 +37,7 @@ class Undated:
     @classmethod
     def of(cls, rows: pd.DataFrame, part_ids: pd.Index, units: pd.Series) -> Self:
         """`units` has the unit of each part. Only days, weeks, months and years are turned into one another."""
-        part = part_ids.get_indexer(pd.Index(rows["part_id"]))
+        part = places_in(part_ids, rows["part_id"])
         rows, part = rows[part >= 0], part[part >= 0]
         given = rows["unit"].fillna("")
         wanted = pd.Series(units.fillna("").array.take(part), rows.index, dtype="str")

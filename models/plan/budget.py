@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from ...schemas.arrays import Floats, Ints
+from ..core.chunks import joined_arrays
 from .packs import in_packs
 from .shortages import DemandCurves
 
@@ -120,7 +121,7 @@ def share(chunks: Sequence[Offers], budget: float | None) -> tuple[Sequence[Floa
     """
     firsts = np.cumsum([0, *(len(chunk.price) for chunk in chunks)])
     chunks = [replace(chunk, part=chunk.part + first) for chunk, first in zip(chunks, firsts, strict=False)]
-    offers = Offers(*(np.concatenate([vars(chunk)[field.name] for chunk in chunks]) for field in fields(Offers)))
+    offers = joined_arrays(chunks)
     # In single precision, steps of equal worth stay in the order of their parts whatever their last binary digits.
     rank = np.lexsort((-(offers.worth * _weights(offers)[offers.part]).astype(np.float32), offers.turn))
     steps = _Steps(*(vars(offers)[field.name][rank] for field in fields(_Steps)))

@@ -77,7 +77,7 @@ def level_lines(levels: pd.Series, plan: pd.DataFrame) -> pd.DataFrame:
 def requirement_lines(lines: pd.DataFrame, plan: pd.DataFrame, as_of: pd.Timestamp) -> pd.DataFrame:
     """The published table, from lines that have a `reason` (dated needs) or a `purpose` (the rest)."""
     rank = places_in(pd.Index(LINE_SOURCES), lines["source"])
-    part = plan.index.get_indexer(pd.Index(lines["part_id"]))
+    part = places_in(plan.index, lines["part_id"])
     order = np.lexsort((lines["due_days"].to_numpy(), rank, part))
     lines, part, today = lines.iloc[order].reset_index(drop=True), part[order], day_number(as_of)
     return lines[["part_id", "source", "asset_id", "quantity"]].assign(

@@ -12,6 +12,7 @@ import pandas as pd
 
 from ...schemas.arrays import Flags, Floats, Ints
 from ..core.days import day_number, day_numbers
+from ..core.ids import places_in
 from ..stats.groups import Groups
 from .course import Course
 from .packs import SLACK
@@ -34,7 +35,7 @@ def arrivals(open_orders: pd.DataFrame, terms: pd.DataFrame, as_of: pd.Timestamp
     An order with no date is taken to come in time. An overdue one is not counted on before a new order could arrive.
     """
     orders = open_orders[open_orders["quantity"] > 0]
-    part = terms.index.get_indexer(pd.Index(orders["part_id"]))
+    part = places_in(terms.index, orders["part_id"])
     days = day_numbers(orders["due_on"]) - day_number(as_of)
     days = np.where(days < 0, terms["lead_time_days"].to_numpy()[part], np.where(np.isnan(days), -np.inf, days))
     return orders.assign(part=part, arrival_days=days).sort_values(["part", "arrival_days"], kind="stable")

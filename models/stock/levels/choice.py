@@ -10,7 +10,7 @@ raised further for a price band that would be starved, and for vital parts until
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ import pandas as pd
 from ....schemas.arrays import Flags, Floats, Ints
 from ....schemas.planning import PlanningSettings
 from ....schemas.stock import IMPORTANCES, PRICE_BANDS
+from ...core.chunks import joined_arrays
 from ...core.days import YEAR_DAYS
 from .demand import Demand
 from .options import Options
@@ -145,7 +146,7 @@ def price_bands(prices: Floats) -> Pricing:
 
 def pricing_of(chunks: Sequence[Candidates], fill_rate: float) -> Pricing:
     """Each band's rung is found first, then that of the vital parts, and last the site's, each on top of the others."""
-    parts = Candidates(*(np.concatenate([vars(chunk)[field.name] for chunk in chunks]) for field in fields(Candidates)))
+    parts = joined_arrays(chunks)
     pricing = price_bands(parts.price)
     band, missed_share = pricing.band(parts.price), 1 - fill_rate
     rungs = (_least_rung(parts, band == each, pricing, BAND_MISSES * missed_share) for each in range(len(PRICE_BANDS)))
